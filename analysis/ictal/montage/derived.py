@@ -1,0 +1,104 @@
+"""Channels computed from a recording's signals as they are read."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictal.errors import InputError
+from ictal.montage.wiring import Recipe, Terms, Wiring
+from ictal.read import Recording
+from ictal.sources import ChannelSource
+
+
+def derive(recording: Recording, channels: Sequence[str]) -> ChannelSource:
+    """Channels in µV, whatever montage the recording was made in.
+
+    Parameters
+    ----------
+    channels : Electrodes (``FP1``), pairs (``FP1-F7``), electrodes against the average
+        (``FP1-AVG``) or the labels of other signals. The result carries these names.
+        If their signals differ in rate, the slower ones are resampled to the fastest.
+
+    Raises
+    ------
+    InputError
+        Naming the electrodes that are missing. None is ever filled with zeros.
+    """
+    if not channels:
+        raise InputError("No channel is chosen, or the recording holds no EEG signal.")
+    wiring = Wiring(recording.labels)
+    found = {channel: wiring.recipe(channel) for channel in channels}
+    recipes = [recipe for channel in channels if (recipe := found[channel])]
+    if len(recipes) < len(channels):
+        raise InputError(_explain(wiring, [name for name in found if found[name] is None]))
+    average = (wiring.average() or {}) if any(recipe.averaged for recipe in recipes) else {}
+
+    usable = [position for position, signal in enumerate(recording.signals) if not signal.problem]
+    by_rate: dict[float, list[int]] = {}
+    for needed in sorted({*average, *(term for recipe in recipes for term in recipe.terms)}):
+        by_rate.setdefault(recording.signals[usable[needed]].rate_hz, []).append(needed)
+    groups = [
+        (members, _at_rate(recording.channels([usable[m] for m in members]), max(by_rate)))
+        for _, members in sorted(by_rate.items(), reverse=True)
+    ]
+    return _Derived(tuple(channels), recipes, average, groups)
+
+
+def _at_rate(source: ChannelSource, rate_hz: float) -> ChannelSource:
+    if source.rate_hz == rate_hz:
+        return source
+    from ictal.filters import resample  # Slow to import, and seldom needed.
+
+    return resample(source, rate_hz)
+
+
+def _explain(wiring: Wiring, lacking: list[str]) -> str:
+    absent = list(dict.fromkeys(name for channel in lacking for name in wiring.absent(channel)))
+    if absent:
+        needing = [channel for channel in lacking if wiring.absent(channel)]
+        purpose = "" if needing == absent else f", needed for {', '.join(needing)}"
+        noun = "electrodes" if len(absent) > 1 else "electrode"
+        return f"The recording lacks the {noun} {', '.join(absent)}{purpose}."
+    return (
+        f"The recording cannot give {', '.join(lacking)}: no common reference or chain of pairs "
+        "joins the electrodes."
+    )
+
+
+class _Derived:
+    def __init__(
+        self,
+        names: tuple[str, ...],
+        recipes: list[Recipe],
+        average: Terms,
+        groups: list[tuple[list[int], ChannelSource]],
+    ) -> None:
+        self.names = names
+        self._recipes, self._average, self._groups = recipes, average, groups
+        members, fastest = groups[0]
+        self.rate_hz, self.segments = fastest.rate_hz, fastest.segments
+        self._as_stored = len(groups) == 1 and recipes == [Recipe({m: 1.0}) for m in members]
+
+    def read(self, segment: int, start: int, stop: int) -> NDArray[np.float64]:
+        if self._as_stored:
+            return self._groups[0][1].read(segment, start, stop)
+        start, stop, _ = slice(start, stop).indices(self.segments[segment].n_samples)
+        length = max(0, stop - start)
+        signals: dict[int, NDArray[np.float64]] = {}
+        for members, source in self._groups:
+            signals.update(zip(members, source.read(segment, start, stop), strict=True))
+        average = np.zeros(length if self._average else 0)
+        _add(self._average, signals, average)
+        samples = np.zeros((len(self._recipes), length))
+        for row, recipe in zip(samples, self._recipes, strict=True):
+            _add(recipe.terms, signals, row)
+            if recipe.averaged:
+                row -= average
+        return samples
+
+
+def _add(terms: Terms, signals: dict[int, NDArray[np.float64]], total: NDArray[np.float64]) -> None:
+    # Not a matrix product, whose rounding would depend on how much is read at once.
+    for position, weight in terms.items():
+        total += signals[position] if weight == 1 else weight * signals[position]
