@@ -1,0 +1,42 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+
+.PHONY: run test check bench lock chromium
+
+run: .venv/run.installed
+	@exec $(BIN)/ictalab serve --port $(PORT) --demo
+
+test: check chromium
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+check: .venv/dev.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/dev.installed
+	$(BIN)/python -m benchmarks $(ONLY)
+
+# The lock files name no index, so each site installs from its own.
+lock: .venv/dev.installed
+	$(BIN)/uv pip compile $(LOCKING) --extra dev --output-file requirements/dev.txt
+	$(BIN)/uv pip compile $(LOCKING) --constraint requirements/dev.txt --output-file requirements/run.txt
+LOCKING := pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+chromium: .venv/dev.installed
+	@if command -v chromium >/dev/null || command -v chromium-browser >/dev/null; then :; \
+	elif [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release; then \
+		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; \
+	else $(BIN)/playwright install chromium; fi
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Ictalab needs Python 3.11 or newer: make PYTHON=python3.11 …")'
+	$(PYTHON) -m venv .venv
+
+.venv/%.installed: requirements/%.txt pyproject.toml | $(BIN)/pip
+	@echo "Installing the locked dependencies into .venv; this takes a minute or two, once."
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --requirement $<
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --editable .
+	@touch $@

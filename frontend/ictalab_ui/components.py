@@ -1,0 +1,42 @@
+"""Template tags and filters that every page has without loading them."""
+
+import json
+from typing import Any
+from uuid import uuid4
+
+from django import template
+
+register = template.Library()
+
+
+@register.inclusion_tag("ui/help.html", name="help")
+def help_button(text: str, term: str = "") -> dict[str, str]:
+    """A question mark that opens an explanation, by mouse, touch or keyboard."""
+    return {"text": text, "term": term, "id": f"help-{uuid4().hex[:12]}"}
+
+
+@register.inclusion_tag("ui/plot.html")
+def plot(label: str, figure: Any = None, src: str = "", name: str = "") -> dict[str, Any]:
+    """A Plotly figure (or its dict), or the URL of one as JSON. ``name`` becomes the id."""
+    if hasattr(figure, "to_json"):
+        figure = json.loads(figure.to_json())
+    return {"label": label, "figure": figure, "src": src, "name": name}
+
+
+@register.filter
+def duration(seconds: float | None) -> str:
+    """``45 s``, ``3 min 20 s`` or ``26 h 5 min``."""
+    if seconds is None:
+        return "–"
+    if seconds < 59.5:
+        return f"{round(seconds, 1 if seconds < 10 else 0):g}\xa0s"
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes < 60:
+        return f"{minutes}\xa0min" + (f"\xa0{rest}\xa0s" if rest else "")
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours:,}\xa0h" + (f"\xa0{minutes}\xa0min" if minutes else "")
+
+
+@register.filter
+def percent(fraction: float | None, decimals: int = 0) -> str:
+    return "–" if fraction is None else f"{fraction:.{decimals}%}"

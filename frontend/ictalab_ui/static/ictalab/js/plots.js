@@ -1,0 +1,47 @@
+// Draws Plotly figures. The library is large, so only pages with a plot fetch it.
+let loading;
+
+export function loadPlotly() {
+  loading ??= new Promise((resolve, reject) => {
+    const script = document.createElement("script");
+    script.src = new URL("../../plotly/plotly.min.js", import.meta.url);
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = () => reject(new Error("the plotting library did not load"));
+    document.head.append(script);
+  });
+  return loading;
+}
+
+/** Draw or redraw a figure, then send "plot:drawn" from its element. */
+export async function draw(element, figure) {
+  const Plotly = await loadPlotly();
+  await Plotly.react(element, figure.data, figure.layout, {
+    responsive: true,
+    displaylogo: false,
+    showSendToCloud: false,
+    modeBarButtonsToRemove: ["lasso2d", "select2d", "autoScale2d", "sendChartToCloud"],
+    toImageButtonOptions: { format: "svg", filename: element.id || "figure" },
+  });
+  element.ariaBusy = "false";
+  element.dispatchEvent(new CustomEvent("plot:drawn", { bubbles: true }));
+}
+
+async function figureOf(element) {
+  if (!element.dataset.src) return JSON.parse(element.querySelector("script").textContent);
+  const response = await fetch(element.dataset.src);
+  if (!response.ok) throw new Error(`the server answered ${response.status}`);
+  return response.json();
+}
+
+export function drawPlotsIn(root) {
+  for (const element of root.querySelectorAll("[data-plot]:not([data-taken])")) {
+    element.dataset.taken = "";
+    Promise.all([figureOf(element), loadPlotly()])
+      .then(([figure]) => draw(element, figure))
+      .catch((error) => {
+        element.ariaBusy = "false";
+        element.className = "notice danger";
+        element.textContent = `This plot could not be drawn: ${error.message}.`;
+      });
+  }
+}

@@ -1,0 +1,50 @@
+"""The JSON API. Every error is ``{"detail": "one line"}`` with the fitting status."""
+
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
+from ninja import NinjaAPI
+from ninja.errors import ValidationError as MalformedRequest
+from ninja.security import django_auth
+from pydantic import ValidationError
+
+from ictal.errors import InputError, describe_invalid
+
+api = NinjaAPI(
+    title="Ictalab",
+    version="1",
+    description="For research only: this is not a medical device.",
+    urls_namespace="api",
+    auth=django_auth,
+)
+for app in ("accounts", "jobs", "studies", "featuresets", "experiments"):
+    api.add_router("", f"ictalab.{app}.api.router", tags=[app])
+
+
+def _refuse(request: HttpRequest, status: int, detail: str) -> HttpResponse:
+    return api.create_response(request, {"detail": detail}, status=status)
+
+
+@api.exception_handler(InputError)
+def _bad_input(request: HttpRequest, error: InputError) -> HttpResponse:
+    return _refuse(request, 400, str(error))
+
+
+@api.exception_handler(ValidationError)
+def _bad_settings(request: HttpRequest, error: ValidationError) -> HttpResponse:
+    return _refuse(request, 400, describe_invalid(error))
+
+
+@api.exception_handler(MalformedRequest)
+def _malformed(request: HttpRequest, error: MalformedRequest) -> HttpResponse:
+    problems = (f"{'.'.join(map(str, one['loc']))}: {one['msg']}" for one in error.errors)
+    return _refuse(request, 422, "; ".join(problems))
+
+
+@api.exception_handler(PermissionDenied)
+def _forbidden(request: HttpRequest, error: PermissionDenied) -> HttpResponse:
+    return _refuse(request, 403, str(error))
+
+
+@api.exception_handler(Http404)
+def _missing(request: HttpRequest, error: Http404) -> HttpResponse:
+    return _refuse(request, 404, "Not found.")

@@ -1,0 +1,105 @@
+"""``ictalab serve``: the whole platform on this machine."""
+
+import http.client
+import os
+import shutil
+import signal
+import socket
+import time
+from contextlib import closing, suppress
+from pathlib import Path
+
+import click
+import django
+import joblib
+
+from ictal.errors import InputError
+from ictalab.cli._installation import data_dir_option, migrate
+from ictalab.embedded import application, postgres, use_data_folder, valkey
+from ictalab.embedded.supervisor import Supervisor
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+@click.command()
+@data_dir_option
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8000,
+    show_default=True,
+    help="Port on loopback; 0 takes a free one.",
+)
+@click.option("--demo", is_flag=True, help="Give a new installation a small synthetic study.")
+@click.option(
+    "--workers", type=click.IntRange(min=1), help="Jobs run at once.  [default: one per core]"
+)
+def command(data_dir: Path | None, port: int, demo: bool, workers: int | None) -> None:
+    """Run the whole platform until Ctrl-C."""
+    folder = use_data_folder(data_dir)
+    for stop_signal in STOP_SIGNALS:
+        signal.signal(stop_signal, _interrupt)
+    with (
+        suppress(KeyboardInterrupt),
+        Supervisor(folder) as supervisor,
+        application.listen(port) as listener,
+    ):
+        click.echo(f"Starting Ictalab with its data in {folder.root}", err=True)
+        shutil.rmtree(folder.scratch)
+        folder.prepare()
+        if not os.environ.get("DATABASE_URL"):
+            postgres.start(supervisor)
+        if not os.environ.get("CELERY_BROKER_URL"):
+            valkey.start(supervisor)
+        django.setup()
+        migrate()
+        _check_services()
+        _run(supervisor, listener, demo=demo, workers=workers or joblib.cpu_count())
+    click.echo("Ictalab has stopped. Its data is kept.", err=True)
+
+
+def _interrupt(number: int, frame: object) -> None:
+    # A second Ctrl-C must not cut the orderly stop short.
+    for stop_signal in STOP_SIGNALS:
+        signal.signal(stop_signal, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _check_services() -> None:
+    from ictalab.web.health import CHECKS
+
+    for part, setting in (("broker", "CELERY_BROKER_URL"), ("storage", "the AWS_… settings")):
+        try:
+            CHECKS[part]()
+        except Exception as error:
+            raise InputError(f"The {part} cannot be used; check {setting}: {error}") from error
+
+
+def _run(supervisor: Supervisor, listener: socket.socket, *, demo: bool, workers: int) -> None:
+    from ictalab.accounts.services import invite_first_administrator
+    from ictalab.jobs import scheduler
+
+    scheduler.recover_after_restart()
+    application.start_worker(supervisor, processes=workers)
+    application.start_web(supervisor, listener)
+    port = listener.getsockname()[1]
+    address = f"http://{application.LOOPBACK}:{port}"
+    first = invite_first_administrator()
+    supervisor.wait_until(lambda: _healthy(port), "The web server or the worker")
+
+    lines = ["", f"Ictalab is running at {address}/"]
+    if first:
+        lines.append(f"Create the first administrator (works once): {address}{first.path}")
+    click.echo("\n".join([*lines, "For research only: not a medical device. Ctrl-C stops it.", ""]))
+    for _ in scheduler.ticks():
+        supervisor.check()
+        time.sleep(1)
+
+
+def _healthy(port: int) -> bool:
+    with closing(http.client.HTTPConnection(application.LOOPBACK, port, timeout=2)) as connection:
+        try:
+            connection.request("GET", "/healthz")
+            return connection.getresponse().status == 200
+        except OSError:
+            return False

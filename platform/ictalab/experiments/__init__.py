@@ -1,0 +1,1 @@
+"""Experiments: runs, sweeps and their dashboards."""

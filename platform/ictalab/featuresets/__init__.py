@@ -1,0 +1,1 @@
+"""Feature sets: the Training Builder, its cache and the explorer."""

@@ -1,0 +1,1 @@
+"""Background work. PostgreSQL is the truth about a job; a broker message is only its id."""

@@ -1,0 +1,56 @@
+"""The kinds of job and of periodic chore. Each app declares its own in a ``tasks`` module."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from django.utils.module_loading import autodiscover_modules
+
+Handler = TypeVar("Handler", bound=Callable[..., None])
+
+
+@dataclass(frozen=True)
+class Kind:
+    run: Callable[..., None]
+    clean_up: Callable[..., None] | None
+
+
+_kinds: dict[str, Kind] = {}
+_chores: dict[Callable[[], None], float] = {}
+
+
+def job_kind(
+    name: str, *, clean_up: Callable[..., None] | None = None
+) -> Callable[[Handler], Handler]:
+    """Declare ``handler(context, **arguments)`` as what a job of this kind does.
+
+    A handler may be started again after a crash or after its parts end, so it must be safe to
+    repeat. ``clean_up(**arguments)`` runs when the job fails or is stopped, to remove anything
+    half-made; it too may run twice. The name is stored in the database, so it never changes.
+    """
+
+    def register(handler: Handler) -> Handler:
+        _kinds[name] = Kind(handler, clean_up)
+        return handler
+
+    return register
+
+
+def chore(*, every_s: float) -> Callable[[Handler], Handler]:
+    """Declare a quick function that the scheduler calls now and then."""
+
+    def register(function: Handler) -> Handler:
+        _chores[function] = every_s
+        return function
+
+    return register
+
+
+def find_kind(name: str) -> Kind:
+    autodiscover_modules("tasks")
+    return _kinds[name]
+
+
+def chores() -> dict[Callable[[], None], float]:
+    autodiscover_modules("tasks")
+    return dict(_chores)

@@ -1,0 +1,145 @@
+"""Django's settings. Each external service that the environment names replaces an embedded one."""
+
+import os
+from importlib.resources import files
+from typing import Any
+
+import dj_database_url
+from django.contrib.messages import constants as message_levels
+
+from ictalab.datafolder import DataFolder
+
+DATA_FOLDER = DataFolder.from_environment()
+
+SECRET_KEY = os.environ.get("ICTALAB_SECRET_KEY") or DATA_FOLDER.secret_key
+DEBUG = False
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+
+INSTALLED_APPS = [
+    "ictalab_ui",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.postgres",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "django_htmx",
+    "ninja",
+    "ictalab.accounts",
+    "ictalab.jobs",
+    "ictalab.studies",
+    "ictalab.featuresets",
+    "ictalab.experiments",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "ictalab.web.middleware.SignInRequired",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "ictalab.web.middleware.ExplainBadInput",
+]
+
+ROOT_URLCONF = "ictalab.urls"
+FORM_RENDERER = "ictalab_ui.forms.Renderer"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": [
+                "django.contrib.humanize.templatetags.humanize",
+                "django.templatetags.static",
+                "ictalab_ui.components",
+            ],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+        },
+    }
+]
+MESSAGE_TAGS = {message_levels.ERROR: "danger"}
+MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [("plotly", str(files("plotly") / "package_data"))]
+WHITENOISE_USE_FINDERS = True
+
+_database: dict[str, Any]
+if database_url := os.environ.get("DATABASE_URL"):
+    _database = dict(dj_database_url.parse(database_url))
+else:
+    _database = {
+        "ENGINE": "django.db.backends.postgresql",
+        "HOST": str(DATA_FOLDER.postgres_sockets),
+        "PORT": 5432,
+        "NAME": "ictalab",
+        "USER": "postgres",
+    }
+DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+BROKER_URL = os.environ.get("CELERY_BROKER_URL") or f"redis+socket://{DATA_FOLDER.broker_socket}"
+
+_objects: dict[str, Any]
+if bucket := os.environ.get("AWS_STORAGE_BUCKET_NAME"):
+    _objects = {
+        "BACKEND": "ictalab.storage.s3.S3Store",
+        "OPTIONS": {
+            "bucket_name": bucket,
+            "endpoint_url": os.environ.get("AWS_S3_ENDPOINT_URL"),
+            "region_name": os.environ.get("AWS_S3_REGION_NAME"),
+        },
+    }
+else:
+    _objects = {
+        "BACKEND": "ictalab.storage.folder.FolderStore",
+        "OPTIONS": {"location": str(DATA_FOLDER.objects)},
+    }
+STORAGES = {
+    "default": _objects,
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+
+# A form may tick thousands of recordings.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 30_000
+DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 2**20
+
+AUTH_USER_MODEL = "accounts.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {
+        "NAME": "django.contrib.auth.password_validation.MinimumLengthValidator",
+        "OPTIONS": {"min_length": 10},
+    },
+    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+LOGIN_URL = "accounts:sign-in"
+LOGIN_REDIRECT_URL = "home"
+LOGOUT_REDIRECT_URL = "accounts:sign-in"
+
+LANGUAGE_CODE = "en-gb"
+TIME_ZONE = os.environ.get("ICTALAB_TIME_ZONE", "UTC")
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "line"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {
+        "ictalab": {"level": "INFO"},
+        # A refused request's path may hold an invitation's secret.
+        "django.request": {"level": "ERROR"},
+    },
+}

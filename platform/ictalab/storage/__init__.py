@@ -1,0 +1,98 @@
+"""Object storage: a folder or an S3 bucket, behind one interface.
+
+An object appears whole or not at all. Keys are made of ids, never of anything a user typed.
+Reading a missing object raises ``FileNotFoundError``.
+"""
+
+import io
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import IO, Protocol, cast
+
+from django.core.files import File
+from django.core.files.storage import default_storage
+
+CHUNK_BYTES = 8 * 2**20
+
+
+class Store(Protocol):
+    """Django's storage interface, and what long recordings need beyond it."""
+
+    def save(self, name: str, content: File) -> str: ...
+    def exists(self, name: str) -> bool: ...
+    def size(self, name: str) -> int: ...
+    def delete(self, name: str) -> None: ...
+    def read_range(self, name: str, offset: int, length: int) -> bytes: ...
+    def keys(self, prefix: str) -> Iterator[str]: ...
+    def delete_prefix(self, prefix: str) -> None: ...
+    def check(self) -> None: ...
+
+
+store = cast(Store, default_storage)
+
+
+def put(key: str, content: bytes | IO[bytes]) -> None:
+    """Store bytes or a whole seekable file, replacing what the key held."""
+    store.save(key, File(io.BytesIO(content) if isinstance(content, bytes) else content))
+
+
+@contextmanager
+def writing(key: str) -> Iterator[IO[bytes]]:
+    """A temporary file that becomes the object if the block ends without an error."""
+    with tempfile.TemporaryFile() as file:
+        yield file
+        put(key, file)
+
+
+@dataclass(frozen=True)
+class StoredObject:
+    """An object read by ranges; a ``ByteSource`` for :func:`ictal.read.open_recording`."""
+
+    key: str
+    size: int
+
+    @classmethod
+    def at(cls, key: str) -> "StoredObject":
+        return cls(key, store.size(key))
+
+    def read(self, offset: int, length: int) -> bytes:
+        length = min(length, self.size - offset)
+        return store.read_range(self.key, offset, length) if length > 0 else b""
+
+    def chunks(self) -> Iterator[bytes]:
+        for offset in range(0, self.size, CHUNK_BYTES):
+            yield self.read(offset, CHUNK_BYTES)
+
+
+def get(key: str) -> bytes:
+    """A whole object. For small ones only."""
+    return b"".join(StoredObject.at(key).chunks())
+
+
+class _Reader(io.RawIOBase):
+    def __init__(self, source: StoredObject) -> None:
+        self._source = source
+        self._position = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._position = offset + (0, self._position, self._source.size)[whence]
+        return self._position
+
+    def readinto(self, buffer: "memoryview") -> int:  # type: ignore[override]
+        data = self._source.read(self._position, len(buffer))
+        buffer[: len(data)] = data
+        self._position += len(data)
+        return len(data)
+
+
+def reading(key: str) -> IO[bytes]:
+    """A seekable file over an object that fetches only what is read, for Parquet and zip."""
+    return io.BufferedReader(_Reader(StoredObject.at(key)), buffer_size=256 * 2**10)

@@ -1,0 +1,49 @@
+"""Objects in a bucket of any S3 service."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from boto3.s3.transfer import TransferConfig
+from botocore.config import Config
+from botocore.exceptions import ClientError
+from storages.backends.s3 import S3Storage
+
+
+class S3Store(S3Storage):
+    def __init__(self, **options: Any) -> None:
+        client_config = Config(
+            connect_timeout=5,
+            retries={"max_attempts": 3, "mode": "standard"},
+            # Services other than Amazon's often lack its newer checksums.
+            request_checksum_calculation="when_required",
+            response_checksum_validation="when_required",
+        )
+        # Few parts in flight keep memory small while a large recording is stored.
+        transfer_config = TransferConfig(max_concurrency=2)
+        super().__init__(client_config=client_config, transfer_config=transfer_config, **options)
+
+    def read_range(self, name: str, offset: int, length: int) -> bytes:
+        try:
+            answer = self.connection.meta.client.get_object(
+                Bucket=self.bucket_name, Key=name, Range=f"bytes={offset}-{offset + length - 1}"
+            )
+        except ClientError as error:
+            if error.response["Error"]["Code"] == "NoSuchKey":
+                raise FileNotFoundError(name) from error
+            raise
+        data: bytes = answer["Body"].read()
+        return data
+
+    def keys(self, prefix: str) -> Iterator[str]:
+        return (found.key for found in self._under(prefix))
+
+    def delete_prefix(self, prefix: str) -> None:
+        for answer in self._under(prefix).delete():
+            if answer.get("Errors"):
+                raise OSError(f"{len(answer['Errors'])} objects under {prefix} were not deleted")
+
+    def check(self) -> None:
+        self.connection.meta.client.head_bucket(Bucket=self.bucket_name)
+
+    def _under(self, prefix: str) -> Any:
+        return self.bucket.objects.filter(Prefix=f"{prefix.rstrip('/')}/" if prefix else "")

@@ -1,0 +1,1 @@
+"""Studies: patients, their recordings and seizure labels."""

@@ -1,0 +1,55 @@
+"""How other apps reach a study and hand its recordings to the library."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
+from ictal import read
+from ictal.cases import Case
+from ictalab.accounts.models import User
+from ictalab.accounts.permissions import abilities
+from ictalab.storage import StoredObject
+from ictalab.studies.models import Recording, Study
+
+
+def visible_study(user: User, study_id: UUID) -> Study:
+    return get_object_or_404(Study.objects.visible_to(user).select_related("team"), pk=study_id)
+
+
+def study_context(user: User, study: Study, tab: str) -> dict[str, Any]:
+    """What ``studies/base.html`` needs. Tabs: recordings, features, experiments, settings."""
+    return {"study": study, "tab": tab, "can": abilities(user, study.team)}
+
+
+def ready_recordings(study: Study) -> QuerySet[Recording]:
+    return (
+        Recording.objects.filter(patient__study=study, is_ready=True)
+        .select_related("patient__study", "patient__same_person_as")
+        .prefetch_related("seizures")
+        .order_by("patient__code", "name")
+    )
+
+
+def open_stored(recording: Recording) -> read.Recording:
+    return read.open_recording(StoredObject(recording.object_key, recording.size))
+
+
+def cases_of(recordings: Iterable[Recording]) -> list[Case]:
+    """The recordings with their labels as they stand now. A case's key is the recording's id."""
+    return [
+        Case(
+            key=str(recording.pk),
+            name=recording.name,
+            patient=recording.patient.code,
+            person=(recording.patient.same_person_as or recording.patient).code,
+            open=partial(open_stored, recording),
+            seizures=recording.seizure_intervals,
+            study=recording.patient.study.name,
+            focus=frozenset(recording.patient.focus),
+        )
+        for recording in recordings
+    ]

@@ -1,0 +1,16 @@
+from django.urls import include, path
+from django.views.generic import RedirectView
+
+from ictalab.api import api
+from ictalab.web.health import healthz
+
+urlpatterns = [
+    path("", RedirectView.as_view(pattern_name="studies:list"), name="home"),
+    path("healthz", healthz, name="healthz"),
+    path("api/v1/", api.urls),
+    path("", include("ictalab.accounts.urls")),
+    path("", include("ictalab.jobs.urls")),
+    path("", include("ictalab.studies.urls")),
+    path("", include("ictalab.featuresets.urls")),
+    path("", include("ictalab.experiments.urls")),
+]

@@ -1,0 +1,45 @@
+"""Rules that hold for every page."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.http import url_has_allowed_host_and_scheme
+from django_htmx.http import HttpResponseClientRefresh
+
+from ictal.errors import InputError
+
+
+class SignInRequired(LoginRequiredMiddleware):
+    """Every page needs a signed-in user unless it says otherwise. The API answers for itself."""
+
+    def process_view(
+        self, request: HttpRequest, view_func: Callable[..., Any], *arguments: Any
+    ) -> HttpResponseBase | None:
+        if request.path.startswith("/api/"):
+            return None
+        refusal = super().process_view(request, view_func, *arguments)
+        # The sign-in page must not be swapped into a corner of another one.
+        if refusal and request.headers.get("HX-Request"):
+            return HttpResponseClientRefresh()
+        return refusal
+
+
+class ExplainBadInput(MiddlewareMixin):
+    """Shows an ``InputError`` that no form has caught on the page that the user came from."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, InputError):
+            return None
+        origin = request.headers.get("Referer", "")
+        if request.method == "POST" and url_has_allowed_host_and_scheme(origin, request.get_host()):
+            messages.error(request, str(error))
+            return (
+                HttpResponseClientRefresh() if "HX-Request" in request.headers else redirect(origin)
+            )
+        return render(request, "400.html", {"problem": str(error)}, status=400)

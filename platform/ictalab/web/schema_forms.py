@@ -1,0 +1,79 @@
+"""Form fields made from the library's settings models, so that each setting is described once."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.core.validators import BaseValidator
+
+from ictal.parameters import Parameters
+
+
+class ListField(forms.CharField):
+    """Several values, typed with commas between them."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+    def clean(self, value: Any) -> tuple[str, ...]:
+        return tuple(filter(None, map(str.strip, super().clean(value).split(","))))
+
+
+def fields_for(
+    model: type[Parameters], names: Iterable[str] | None = None
+) -> dict[str, forms.Field]:
+    """A field for each named setting, or for all. Nested groups are the caller's to unfold."""
+    schema = model.model_json_schema()
+    return {
+        name: _field(schema["properties"][name], schema.get("$defs", {}))
+        for name in (model.model_fields if names is None else names)
+    }
+
+
+def _field(schema: dict[str, Any], definitions: dict[str, Any]) -> forms.Field:
+    alternatives = schema.get("anyOf", [schema])
+    shape = _resolve(next(one for one in alternatives if one.get("type") != "null"), definitions)
+    optional = {"type": "null"} in alternatives
+    common = {
+        "label": schema.get("title"),
+        "help_text": schema.get("description", ""),
+        "initial": schema.get("default"),
+        "required": not optional,
+    }
+    if "enum" in shape:
+        choices = [("", "None")] * optional + _choices(shape)
+        by_text = {str(value): value for value in shape["enum"]}
+        return forms.TypedChoiceField(
+            choices=choices, coerce=by_text.__getitem__, empty_value=None, **common
+        )
+    if shape["type"] in ("number", "integer"):
+        kind = forms.FloatField if shape["type"] == "number" else forms.IntegerField
+        field = kind(min_value=shape.get("minimum"), max_value=shape.get("maximum"), **common)
+        if "exclusiveMinimum" in shape:
+            field.validators.append(_MoreThan(shape["exclusiveMinimum"]))
+        return field
+    common["required"] = False
+    if shape["type"] == "boolean":
+        return forms.BooleanField(**common)
+    if shape["type"] != "array":
+        return forms.CharField(empty_value=None if optional else "", **common)
+    item = _resolve(shape.get("items", {}), definitions)
+    if "enum" in item:
+        widget = forms.CheckboxSelectMultiple
+        return forms.MultipleChoiceField(choices=_choices(item), widget=widget, **common)
+    return ListField(**common)
+
+
+def _resolve(shape: dict[str, Any], definitions: dict[str, Any]) -> dict[str, Any]:
+    return definitions[shape["$ref"].rpartition("/")[2]] if "$ref" in shape else shape
+
+
+def _choices(shape: dict[str, Any]) -> list[tuple[str, str]]:
+    return [(str(value), str(value)) for value in shape["enum"]]
+
+
+class _MoreThan(BaseValidator):
+    message = "This must be more than %(limit_value)s."
+
+    def compare(self, value: float, limit: float) -> bool:
+        return value <= limit

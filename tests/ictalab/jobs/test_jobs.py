@@ -1,0 +1,168 @@
+from collections import Counter
+from datetime import timedelta
+
+import pytest
+from django.urls import reverse
+from django.utils import timezone
+
+from ictal.errors import InputError
+from ictalab import storage
+from ictalab.accounts.models import Team
+from ictalab.jobs import erasure, runner, scheduler, services
+from ictalab.jobs.kinds import job_kind
+from ictalab.jobs.models import Erasure, Job, State
+
+PATIENT = "PLANTEDNAME"
+calls = Counter()
+
+
+@job_kind("test.work", clean_up=lambda **_: calls.update(["cleaned"]))
+def work(context, fault="", name="result"):
+    calls.update(["started"])
+    if fault == "input":
+        raise InputError("The band is past Nyquist.")
+    if fault == "stopped":
+        services.cancel(user=None, job=Job.objects.get(pk=context.job.pk))
+    with context.finishing():
+        Team.objects.create(name=name)
+        if fault == "bug":
+            raise KeyError(PATIENT)
+
+
+@job_kind("test.whole", clean_up=lambda **_: calls.update(["cleaned whole"]))
+def whole(context, faults):
+    if not Team.objects.filter(name="part").exists():
+        parts = [{"fault": fault, "name": "part"} for fault in faults]
+        context.split("test.work", parts, message="In parts", until=0.8)
+
+
+@pytest.fixture
+def queue(team):
+    calls.clear()
+
+    def enqueue(kind="test.work", **arguments):
+        return services.enqueue(
+            team=team, user=None, kind=kind, title="<b>Work</b>", arguments=arguments
+        )
+
+    return enqueue
+
+
+def results():
+    return Team.objects.filter(name="result").count()
+
+
+def fresh(job):
+    return Job.objects.get(pk=job.pk)
+
+
+def test_a_message_delivered_twice_runs_once(queue):
+    job = queue()
+    first = runner.claim(job.pk)
+    assert runner.claim(job.pk) is None
+    runner.execute(first)
+    assert runner.claim(job.pk) is None
+    assert (fresh(job).state, results()) == (State.SUCCEEDED, 1)
+
+
+def test_bad_input_fails_the_job_in_its_own_words(queue, run_jobs):
+    job = queue(fault="input")
+    run_jobs()
+    assert (fresh(job).state, fresh(job).error) == (State.FAILED, "The band is past Nyquist.")
+    assert calls["cleaned"] == 1
+
+
+def test_a_bug_keeps_no_result_and_quotes_no_data(queue, run_jobs, caplog):
+    job = queue(fault="bug")
+    run_jobs()
+    assert (fresh(job).state, results()) == (State.FAILED, 0)
+    assert "KeyError" in fresh(job).error
+    assert "KeyError" in caplog.text
+    assert PATIENT not in fresh(job).error + caplog.text
+
+
+def test_a_job_stopped_while_running_keeps_no_result(queue, run_jobs):
+    job = queue(fault="stopped")
+    run_jobs()
+    assert (fresh(job).state, results()) == (State.CANCELLED, 0)
+
+
+def test_a_job_stopped_in_the_queue_never_starts_until_tried_again(queue, run_jobs):
+    job = queue()
+    services.cancel(user=None, job=job)
+    run_jobs()
+    assert calls["started"] == 0
+    services.retry(user=None, job=job)
+    run_jobs()
+    assert (fresh(job).state, results()) == (State.SUCCEEDED, 1)
+    with pytest.raises(InputError, match="failed or was stopped"):
+        services.retry(user=None, job=job)
+
+
+def test_parts_fill_the_progress_bar_and_the_job_then_finishes(queue, run_jobs):
+    job = queue("test.whole", faults=["", ""])
+    runner.execute(runner.claim(job.pk))
+    runner.execute(runner.claim(job.parts.first().pk))
+    assert (fresh(job).state, fresh(job).progress) == (State.WAITING, 0.4)
+    run_jobs()
+    assert (fresh(job).state, calls["started"]) == (State.SUCCEEDED, 2)
+
+
+def test_a_failed_part_fails_the_job_and_stops_the_other_parts(queue, run_jobs):
+    job = queue("test.whole", faults=["input", "input", "input"])
+    run_jobs()
+    assert (fresh(job).state, fresh(job).error) == (State.FAILED, "The band is past Nyquist.")
+    assert (calls["started"], calls["cleaned whole"]) == (1, 1)
+
+
+def silence(job):
+    context = runner.claim(job.pk)
+    Job.objects.update(heartbeat_at=timezone.now() - timedelta(minutes=5))
+    scheduler.recover_jobs()
+    return context
+
+
+def test_a_silent_workers_job_runs_again_and_its_late_result_is_refused(queue, run_jobs):
+    job = queue()
+    given_up_on = silence(job)
+    run_jobs()
+    runner.execute(given_up_on)
+    assert (fresh(job).state, results(), calls["cleaned"]) == (State.SUCCEEDED, 1, 0)
+
+
+def test_a_job_that_keeps_killing_its_worker_fails(queue):
+    job = queue()
+    for _ in range(scheduler.MOST_INTERRUPTIONS):
+        assert fresh(job).state == State.QUEUED
+        silence(job)
+    assert "stopped 3 times" in fresh(job).error
+
+
+def test_queueing_works_while_the_broker_is_away(queue, django_capture_on_commit_callbacks):
+    with django_capture_on_commit_callbacks(execute=True):
+        job = queue()
+    assert (fresh(job).state, fresh(job).sent_at) == (State.QUEUED, None)
+
+
+def test_an_erasure_that_was_missed_is_made_up_for(team):
+    storage.put("teams/a/one", b"1")
+    storage.put("teams/ab/two", b"2")
+    erasure.erase_later("teams/a")
+    Erasure.objects.update(created_at=timezone.now() - timedelta(minutes=5))
+    erasure.erase_pending()
+    assert list(storage.store.keys("")) == ["teams/ab/two"]
+    assert not Erasure.objects.exists()
+
+
+def test_a_job_is_seen_by_its_team_and_stopped_by_researchers(queue, people, client_of):
+    job = queue()
+    listed = client_of(people.reader).get(reverse("jobs:list")).text
+    assert "&lt;b&gt;Work" in listed
+    assert "No worker is running" in listed
+    assert "Work&lt;" not in client_of(people.outsider).get(reverse("jobs:list")).text
+    for url in (reverse("jobs:cancel", args=[job.pk]), f"/api/v1/jobs/{job.pk}/cancel"):
+        assert client_of(people.outsider).post(url).status_code == 404
+        assert client_of(people.reviewer).post(url).status_code == 403
+    assert fresh(job).state == State.QUEUED
+    stopped = client_of(people.researcher).post(f"/api/v1/jobs/{job.pk}/cancel")
+    assert stopped.json()["state"] == "cancelled"
