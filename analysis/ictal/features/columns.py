@@ -1,0 +1,139 @@
+"""A table's columns: their names, their order, and which result fills each."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ictal.errors import InputError
+from ictal.features.catalogue import CATALOGUE
+from ictal.features.definition import Feature
+from ictal.features.settings import FeatureSettings
+from ictal.features.transforms import LINEAR
+from ictal.montage import channel_name, electrodes_of
+
+POOLED = "pooled"
+MAX_COLUMNS = 100_000
+
+
+class Column(NamedTuple):
+    """``code`` is a key of the catalogue. ``reference`` is ``previous``, ``zero``,
+    ``other:<channel>``, or None for a univariate feature."""
+
+    channel: str
+    band: str
+    code: str
+    reference: str | None
+
+
+def parse_column(name: str) -> Column:
+    """Split ``channel|band|code`` or ``channel|band|code|reference``.
+
+    A transform or an output's name after the code, as in ``FB3:log``, is left out.
+    """
+    parts = name.split("|")
+    if len(parts) not in (3, 4):
+        raise InputError(f"{name!r} is not a feature column, which reads channel|band|code.")
+    return Column(parts[0], parts[1], parts[2].partition(":")[0], parts[3] if parts[3:] else None)
+
+
+def describe_column(name: str) -> str:
+    """A column in words, such as "Variance (log), FP1-F7, B08"."""
+    channel, band, code, reference = parse_column(name)
+    variant = name.split("|")[2].partition(":")[2]
+    title = CATALOGUE[code].name + (f" ({variant})" if variant else "")
+    against = f", against {reference.removeprefix('other:')}" if reference else ""
+    return f"{title}, {channel}, {band}{against}"
+
+
+def column_names(settings: FeatureSettings, focus: frozenset[str] = frozenset()) -> tuple[str, ...]:
+    """The columns that extraction gives, by channel, then band, feature and reference.
+
+    ``settings.channels`` must name the channels. Pooled features come last.
+    """
+    return Layout(settings, focus).names
+
+
+def channels_in_focus(channels: Iterable[str], focus: Iterable[str]) -> tuple[str, ...]:
+    """The channels that the focus names, either whole or by one of their electrodes."""
+    marked = {channel_name(name).upper() for name in focus}
+    return tuple(
+        channel
+        for channel in channels
+        if marked & {name.upper() for name in (channel_name(channel), *electrodes_of(channel))}
+    )
+
+
+def variants_of(feature: Feature, settings: FeatureSettings) -> list[str]:
+    """A feature's code as each of its adjacent columns carries it."""
+    if feature.outputs:
+        return [f"{feature.code}:{output}" for output in feature.outputs]
+    return [feature.code + ("" if t == LINEAR else f":{t}") for t in settings.transforms]
+
+
+class Layout:
+    """Where each result goes.
+
+    Attributes
+    ----------
+    crossings : (in focus, out of focus) channel numbers, for the reference ``other``.
+    slots : For (band, code, comparison), a list of (row of the result, first column). A row is
+        a channel, a crossing or a pooled band. The comparison is ``alone``, ``previous``,
+        ``zero``, ``other``, ``swapped`` (a crossing seen from outside the focus) or ``pooled``.
+    """
+
+    def __init__(self, settings: FeatureSettings, focus: frozenset[str]) -> None:
+        if not settings.channels:
+            raise InputError("Choose at least one channel.")
+        self._settings = settings
+        self._labels = [channel.replace("|", "/") for channel in settings.channels]
+        self.crossings = _cross(settings.channels, focus) if settings.compares_with("other") else []
+        self.slots: dict[tuple[str, str, str], list[tuple[int, int]]] = defaultdict(list)
+        self._names: list[str] = []
+        features = settings.tabled_features
+        for channel, label in enumerate(self._labels):
+            comparisons = list(self._comparisons(channel))
+            for band in settings.bands:
+                for feature in (feature for feature in features if not feature.pooled):
+                    for kind, row, tail in (
+                        comparisons if feature.bivariate else [("alone", channel, "")]
+                    ):
+                        self._add(feature, (band, feature.code, kind), row, f"{label}|{band}", tail)
+        for band in dict.fromkeys(b for f in features for b in f.computation.pooled_bands):
+            for feature in (f for f in features if band in f.computation.pooled_bands):
+                row = feature.computation.pooled_bands.index(band)
+                self._add(feature, (POOLED, feature.code, POOLED), row, f"{POOLED}|{band}", "")
+        self.names = tuple(self._names)
+
+    def _comparisons(self, channel: int) -> Iterator[tuple[str, int, str]]:
+        for reference in self._settings.references:
+            if reference != "other":
+                yield reference, channel, f"|{reference}"
+                continue
+            for row, (inside, outside) in enumerate(self.crossings):
+                if channel == inside:
+                    yield "other", row, f"|other:{self._labels[outside]}"
+                elif channel == outside:
+                    yield "swapped", row, f"|other:{self._labels[inside]}"
+
+    def _add(
+        self, feature: Feature, slot: tuple[str, str, str], row: int, head: str, tail: str
+    ) -> None:
+        self.slots[slot].append((row, len(self._names)))
+        self._names += [f"{head}|{code}{tail}" for code in variants_of(feature, self._settings)]
+        if len(self._names) > MAX_COLUMNS:
+            raise InputError(
+                f"The table would have more than {MAX_COLUMNS:,} columns, which is the limit. "
+                "Choose fewer channels, bands, features or references."
+            )
+
+
+def _cross(channels: tuple[str, ...], focus: frozenset[str]) -> list[tuple[int, int]]:
+    focal = channels_in_focus(channels, focus)
+    inside = [number for number, channel in enumerate(channels) if channel in focal]
+    outside = [number for number in range(len(channels)) if number not in inside]
+    if not inside or not outside:
+        raise InputError(
+            "The reference 'other' compares channels in the seizure focus with channels outside "
+            f"it, but {'every' if inside else 'no'} chosen channel is in the focus."
+        )
+    return [(first, second) for first in inside for second in outside]

@@ -1,0 +1,1 @@
+"""One module per family of features. Each lists its own in ``FEATURES``."""

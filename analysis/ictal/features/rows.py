@@ -1,0 +1,69 @@
+"""From each band's windows to rows of the table."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictal.features.batch import Pairs, Windows
+from ictal.features.catalogue import CATALOGUE
+from ictal.features.columns import POOLED, Layout
+from ictal.features.definition import Feature
+from ictal.features.transforms import TRANSFORMS
+
+LARGEST = float(np.finfo(np.float32).max)
+
+
+def compute_rows(
+    bands: Iterable[tuple[str, Windows]], layout: Layout, n_rows: int, lead: int
+) -> NDArray[np.float32]:
+    """The table's values, shaped (rows, columns).
+
+    Each channel has ``lead`` windows before those of the rows, as the first row's ``previous``.
+    """
+    columns = np.empty((len(layout.names), n_rows), dtype=np.float32)
+    for band, windows in bands:
+        results = _Results(windows, layout.crossings, lead)
+        for (slot_band, code, comparison), slots in layout.slots.items():
+            if slot_band != band:
+                continue
+            feature = CATALOGUE[code]
+            rows, firsts = np.array(slots).T
+            values = results.of(feature, comparison)[:, rows]
+            if not feature.outputs:
+                values = [TRANSFORMS[name](values[0]) for name in windows.settings.transforms]
+            for variant, variant_values in enumerate(values):
+                columns[firsts + variant] = np.clip(variant_values, -LARGEST, LARGEST)
+    return columns.T
+
+
+class _Results:
+    """One band's results. A computation runs once for each kind of comparison."""
+
+    def __init__(self, windows: Windows, crossings: list[tuple[int, int]], lead: int) -> None:
+        self._windows, self._lead = windows, lead
+        # Pairs are listed moment by moment, so that neighbours use the same windows.
+        numbers = np.arange(len(windows)).reshape(windows.n_channels, -1).T
+        current = numbers[lead:]
+        self._n_rows = len(current)
+        self._pairs = {}
+        if lead:
+            self._pairs["previous"] = Pairs(windows, current.ravel(), numbers[:-1].ravel())
+        if crossings:
+            inside, outside = np.array(crossings).T
+            across = Pairs(windows, current[:, inside].ravel(), current[:, outside].ravel())
+            self._pairs |= {"other": across, "swapped": across}
+
+    def of(self, feature: Feature, comparison: str) -> NDArray:
+        """Shaped (outputs, channels or crossings or pooled bands, rows)."""
+        computation, part = feature.computation, feature.part
+        if comparison == "swapped" and feature.swapped_part is not None:
+            part = feature.swapped_part
+        parts = slice(part, part + max(len(feature.outputs), 1))
+        if comparison in self._pairs:
+            values = self._pairs[comparison].shared(computation.function)[parts]
+            return values.reshape(len(values), self._n_rows, -1).transpose(0, 2, 1)
+        values = self._windows.shared(computation.against_zero or computation.function)[parts]
+        if comparison != POOLED:
+            values = values.reshape(len(values), self._windows.n_channels, -1)
+        return values[..., self._lead :]

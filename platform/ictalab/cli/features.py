@@ -1,0 +1,162 @@
+"""``ictalab features``: one recording's feature table, streamed to a file."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ictal.errors import InputError
+from ictal.features import (
+    CATALOGUE,
+    FILTER_BANK,
+    TRAINING_BUILDER,
+    FeatureSettings,
+    FeatureTable,
+    SignalStatistics,
+    estimate,
+    open_channels,
+    stream_tables,
+    write_tables,
+)
+from ictal.filters import BANDS, RAW
+from ictal.montage import MONTAGES, montage_channels
+from ictal.read import open_recording
+from ictalab.cli._output import json_option, print_json, progress_printer, warn
+
+_FLAGS = {
+    "length_s": ("--length",),
+    "shift_s": ("--shift",),
+    "references": ("--reference", "--references"),
+    "notch_hz": ("--notch",),
+    "rate_hz": ("--rate",),
+}
+_SETS = {
+    "all": tuple(code for code, f in CATALOGUE.items() if not (f.learnt_from or f.outputs)),
+    "training-builder": TRAINING_BUILDER,
+    "filter-bank": FILTER_BANK,
+}
+_CHOICES = {
+    "channels": "Or: all, or a montage (" + ", ".join(MONTAGES) + ").",
+    "bands": f"Names: {RAW}, {', '.join(BANDS)}.",
+    "features": f"Or a set: {', '.join(_SETS)}. Codes: {', '.join(CATALOGUE)}.",
+    "references": "Names: previous, zero, other.",
+    "transforms": "Names: linear, log, exp, tanh.",
+    "filter": "Names: butterworth, chebyshev, elliptic, fft.",
+}
+
+
+def _split(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def _settings_options(function: Callable[..., None]) -> Callable[..., None]:
+    """One option for each setting, described by the setting itself."""
+    for name, field in reversed(FeatureSettings.model_fields.items()):
+        is_list = isinstance(field.default, tuple)
+        default = ",".join(field.default) if is_list else field.default
+        sentences = (f"{field.title}.", field.description, _CHOICES.get(name))
+        function = click.option(
+            *_FLAGS.get(name, (f"--{name.replace('_', '-')}",)),
+            name,
+            type=str if is_list or isinstance(default, str) else float,
+            default=default or None,
+            show_default=True,
+            metavar="A,B,…" if is_list else None,
+            help=" ".join(filter(None, sentences)),
+        )(function)
+    return function
+
+
+@click.command("features")
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option(
+    "--out", required=True, type=click.Path(path_type=Path), help="A .csv or .parquet file."
+)
+@_settings_options
+@click.option("--focus", default="", metavar="A,B,…", help="The electrodes in the seizure focus.")
+@click.option("--workers", type=click.IntRange(1, 256), help="Threads.  [default: one per core]")
+@json_option
+def command(
+    file: Path, out: Path, focus: str, workers: int | None, as_json: bool, **options: Any
+) -> None:
+    """Compute features of a recording's windows.
+
+    The table has start_s, end_s, and a column channel|band|code for each choice, with |reference
+    added for a feature that compares two signals. Amplitudes are in µV.
+    """
+    if out.exists() and out.samefile(file):
+        raise InputError("--out is the recording itself.")
+    recording = open_recording(file)
+    settings = _settings(options, recording.labels)
+    source, marked = open_channels(recording, settings), frozenset(_split(focus))
+    stretches = [(0, segment.n_samples / source.rate_hz) for segment in source.segments]
+    size = estimate(settings, stretches, source.rate_hz, marked)
+    if not size.rows:
+        longest_s = max((end for _, end in stretches), default=0)
+        raise InputError(
+            f"No window of {settings.length_s:g} s fits in {file.name}: its longest stretch of "
+            f"signal lasts {longest_s:g} s."
+        )
+    warnings = list(recording.warnings)
+    if settings.needs_statistics:
+        learnt = ", ".join(code for code in settings.features if CATALOGUE[code].learnt_from)
+        warnings.append(
+            f"{learnt}: these use this whole recording's statistics, so are not causal."
+        )
+    for warning in warnings:
+        warn(warning)
+
+    def tables() -> Iterator[FeatureTable]:
+        threads, progress = workers or _usable_cores(), progress_printer()
+        return stream_tables(source, settings, focus=marked, workers=threads, progress=progress)
+
+    rows, columns = write_tables(out, _finished(tables, settings))
+    if as_json:
+        print_json({"out": str(out), "rows": rows, "columns": columns, "warnings": warnings})
+    else:
+        click.echo(f"Wrote {rows:,} windows × {columns:,} features to {out}")
+
+
+def _settings(options: dict[str, Any], labels: tuple[str, ...]) -> FeatureSettings:
+    for name, field in FeatureSettings.model_fields.items():
+        if isinstance(field.default, tuple):
+            options[name] = _split("all" if options[name] is None else options[name])
+    montages = {"all": "as-recorded"} | {montage: montage for montage in MONTAGES}
+    options["channels"] = [
+        channel
+        for name in options["channels"]
+        for channel in (
+            montage_channels(labels, montages[name.lower()]) if name.lower() in montages else [name]
+        )
+    ]
+    if not options["channels"]:
+        raise InputError("No channel is chosen, or the recording holds no EEG signal.")
+    options["features"] = [
+        code for name in options["features"] for code in _SETS.get(name.lower(), [name])
+    ]
+    return FeatureSettings(**options)
+
+
+def _finished(
+    tables: Callable[[], Iterator[FeatureTable]], settings: FeatureSettings
+) -> Iterator[FeatureTable]:
+    """With no training data here, a first pass takes the statistics from the recording itself."""
+    statistics = SignalStatistics(signals={})
+    if settings.needs_statistics:
+        first_pass = tables()
+        first = next(first_pass)
+        blocks = (table.values for table in chain([first], first_pass))
+        statistics = SignalStatistics.learn(first.columns, blocks)
+    for table in tables():
+        columns, values = statistics.finish(settings, table.columns, table.values)
+        yield replace(table, columns=columns, values=values)
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
