@@ -8,6 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from ictal.intervals import Interval
+from ictal.spreadsheet import as_text
 
 _SZCORE_COLUMNS = [
     "onset",
@@ -18,7 +19,6 @@ _SZCORE_COLUMNS = [
     "dateTime",
     "recordingDuration",
 ]
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def to_szcore_tsv(
@@ -43,7 +43,7 @@ def to_szcore_tsv(
     for index, (onset, end) in enumerate(seizures):
         confidence = "n/a" if confidences is None else f"{confidences[index]:.2f}"
         names = " ".join(",".join(channels[index]).split()) if channels else ""
-        shown = spreadsheet_safe(names.replace('"', "'")) or "n/a"
+        shown = as_text(names.replace('"', "'")) or "n/a"
         rows.append([_seconds(onset), _seconds(end - onset), "sz", confidence, shown, *tail])
     if not seizures:
         rows.append([_seconds(0), _seconds(span_s), "bckg", "n/a", "n/a", *tail])
@@ -60,13 +60,8 @@ def to_csv(seizures: Mapping[str, Sequence[Interval]]) -> str:
     writer.writerow(["recording", "start_s", "end_s", "type"])
     for name, intervals in seizures.items():
         rows = [[_seconds(start), _seconds(end), "sz"] for start, end in intervals]
-        writer.writerows([spreadsheet_safe(name), *row] for row in rows or [["", "", "bckg"]])
+        writer.writerows([as_text(name), *row] for row in rows or [["", "", "bckg"]])
     return text.getvalue()
-
-
-def spreadsheet_safe(text: str) -> str:
-    """Text that a spreadsheet shows instead of running it as a formula."""
-    return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
 
 
 def _seconds(value: float) -> str:

@@ -1,6 +1,6 @@
 """Electrode names and montages, so that one feature set serves recordings from any machine."""
 
-from ictal.montage.derived import derive
+from ictal.montage.derived import derive, derived_rate
 from ictal.montage.names import (
     LONGITUDINAL_BIPOLAR,
     MONTAGES,
@@ -19,6 +19,7 @@ __all__ = [
     "canonical_name",
     "channel_name",
     "derive",
+    "derived_rate",
     "eeg_flags",
     "electrodes_of",
     "missing_electrodes",

@@ -102,3 +102,16 @@ def _add(terms: Terms, signals: dict[int, NDArray[np.float64]], total: NDArray[n
     # Not a matrix product, whose rounding would depend on how much is read at once.
     for position, weight in terms.items():
         total += signals[position] if weight == 1 else weight * signals[position]
+
+
+def derived_rate(
+    labels: Sequence[str], rates_hz: Sequence[float], channels: Sequence[str]
+) -> float:
+    """The rate that :func:`derive` gives, from the usable signals' labels and rates alone."""
+    wiring = Wiring(labels)
+    found = {channel: wiring.recipe(channel) for channel in channels}
+    if lacking := [name for name in found if found[name] is None]:
+        raise InputError(_explain(wiring, lacking))
+    recipes = [recipe for recipe in found.values() if recipe]
+    average = (wiring.average() or {}) if any(recipe.averaged for recipe in recipes) else {}
+    return max(rates_hz[n] for n in {*average, *(term for one in recipes for term in one.terms)})

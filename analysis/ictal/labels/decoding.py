@@ -1,0 +1,67 @@
+"""Bytes to text, whichever program saved them."""
+
+import codecs
+import re
+from collections.abc import Callable
+
+from ictal.errors import InputError
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_CODE_PAGES = (
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1254",
+    "cp1253",
+    "mac_roman",
+    "cp850",
+    "gb18030",
+    "cp932",
+    "cp949",
+)
+_SAMPLE_BYTES = 8192
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+
+
+def marked_encoding(content: bytes) -> str:
+    """The Unicode encoding that a byte-order mark or the pattern of NULs shows, if any."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[:400:2].count(0), content[1:400:2].count(0)
+    if max(even, odd) > len(content[:400]) / 4 > 2 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return ""
+
+
+def decode(content: bytes, encoding: str, is_expected: Callable[[str], bool]) -> tuple[str, str]:
+    """The text, and the code page if one had to be assumed.
+
+    Code pages cannot be told apart by their bytes, so the one that spells the most expected
+    words is taken.
+    """
+    stated = encoding or marked_encoding(content)
+    assumed = ""
+    try:
+        text = content.decode(stated or "utf-8")
+    except UnicodeError:
+        if stated:
+            raise InputError(f"The file is not valid {stated} text: set its encoding.") from None
+        assumed = max(_CODE_PAGES, key=lambda page: _score(content, page, is_expected))
+        text = content.decode(assumed, "replace")
+    text = text.translate(_INVISIBLE).rstrip("\0")
+    if "\0" in text:
+        raise InputError("The file is not text, and not a known kind of label file.")
+    return text, assumed
+
+
+def _score(content: bytes, code_page: str, is_expected: Callable[[str], bool]) -> int:
+    sample = content[:_SAMPLE_BYTES].decode(code_page, "replace")
+    cells = {cell.strip("\"' ")[:100] for cell in re.split(r"[\t\r\n,;|]", sample)}
+    return sum(is_expected(cell) for cell in cells if not cell.isascii())

@@ -1,0 +1,60 @@
+"""Which recording a name in a label file means."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_RECORDING_SUFFIX = re.compile(
+    r"(_i?eeg)?(\.(edf\+?|bdf|rec|vhdr|eeg|set|fif(\.gz)?|txt|csv|asc))?$"
+)
+_LABEL_SUFFIX = re.compile(
+    r"([ ._-](events?|annotations?|labels?|seizures?|hypnogram))?"
+    r"\.(tsv|csv|csv_bi|tse|tse_bi|txt|xlsx|seizures?|edf|bdf)$",
+    re.IGNORECASE,
+)
+
+
+def path_parts(name: str) -> list[str]:
+    return [part.strip() for part in re.split(r"[/\\]", name) if part.strip(". ")] or [name]
+
+
+def name_key(name: str) -> str:
+    """A file name without its folder, extension or letter case."""
+    return _RECORDING_SUFFIX.sub("", _fold(path_parts(name)[-1]), count=1)
+
+
+def sidecar_subject(file_name: str) -> str:
+    """The recording that a label file is named after: ``a_events.tsv`` gives ``a``."""
+    name = path_parts(file_name)[-1]
+    return _LABEL_SUFFIX.sub("", name) or name
+
+
+def _fold(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().strip()
+
+
+def _typo_key(name: str) -> str:
+    """Equal for names that differ in separators, leading zeros, or a letter O for a zero."""
+    digits = re.sub(r"o(?=\d)|(?<=\d)o", "0", name_key(name))
+    return " ".join(part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d_]+", digits))
+
+
+class NameIndex:
+    """The names of the recordings that are at hand."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._exact: dict[str, list[str]] = {}
+        self._similar: dict[str, list[str]] = {}
+        for name in names:
+            self._exact.setdefault(name_key(name), []).append(name)
+            self._similar.setdefault(_typo_key(name), []).append(name)
+
+    def find(self, name: str, patient: str = "") -> list[str]:
+        """The recordings that a name can mean. Folders and the patient narrow them down."""
+        found = self._exact.get(name_key(name)) or self._similar.get(_typo_key(name), [])
+        *folders, file = (_fold(part) for part in path_parts(name))
+        for clue in (file, *reversed(folders), _fold(patient)):
+            if len(found) > 1:
+                narrowed = [each for each in found if clue in map(_fold, path_parts(each))]
+                found = narrowed or found
+        return found

@@ -1,0 +1,210 @@
+"""Tables of events: BIDS and SzCORE, TUH, and whatever a clinician typed."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from ictal.labels.draft import Draft, Unclear, quoted
+from ictal.labels.grids import Table
+from ictal.labels.marks import SEIZURE_MEANINGS, Mark, Roles, doubt, pair_marks
+from ictal.labels.options import KnownRecording
+from ictal.labels.table_times import Event, choose_time_format, place
+from ictal.labels.times import DAY_S, Time, find_decimal_mark, parse_days, parse_time
+from ictal.labels.vocabulary import (
+    NOT_A_SEIZURE,
+    NOTHING,
+    SEIZURE_TYPE,
+    meaning_of,
+    plain,
+)
+
+_BLANK = {"", "n/a", "na", "nan", "null", "#n/a", "-", "–", "—", "--"}
+_TIME_ROLES = ("start", "end", "duration")
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|totale|sum|summe|gesamt|mean|average)\b[^.]*")
+_ROLE_NAMES = {"recording": "recording", "type": "event type", "date": "date"}
+
+
+def source_of(table: Table) -> str:
+    headings = {plain(heading).replace(" ", "") for heading in table.header}
+    if {"channel", "starttime", "stoptime", "label"} <= headings:
+        return "tuh"
+    is_events = {"onset", "duration"} <= headings and "recording" not in table.columns
+    return "bids" if is_events and headings & {"eventtype", "trialtype", "value"} else "table"
+
+
+def read_table(draft: Draft, table: Table, subject: KnownRecording | None) -> None:
+    """Add a table's seizures. ``subject`` is its recording, if it has no column for that."""
+    reader = _RowReader(draft, table, subject)
+    events = [event for row, cells in table.rows if (event := reader.read(row, cells))]
+    stated = draft.options.time_format
+    time_format = choose_time_format(
+        draft, events, table.columns["start"].time_format if stated == "auto" else stated
+    )
+    marks: dict[KnownRecording, list[Mark]] = {}
+    for event in events:
+        recording = event.recording
+        if recording.span_s is None:
+            recording = replace(recording, span_s=event.listed.span_s)
+        try:
+            start_s, end_s = place(event, time_format, draft.options.clock_start)
+            if event.role != "whole":
+                mark = Mark(event.row, start_s, end_s, event.text, event.role)
+                marks.setdefault(recording, []).append(mark)
+            elif end_s is None:
+                raise Unclear("The seizure has no end and no duration.")
+            else:
+                draft.add(event.row, recording, start_s, end_s)
+        except Unclear as problem:
+            draft.flag(event.row, recording.name, problem)
+    for recording, own in marks.items():
+        pair_marks(draft, recording, own)
+    if subject and (reader.is_standard or not table.rows):
+        draft.cover(subject)
+    if not table.rows and not reader.is_standard:
+        draft.warn("The table has no rows below its header.")
+
+
+class _RowReader:
+    def __init__(self, draft: Draft, table: Table, subject: KnownRecording | None) -> None:
+        self._draft, self._table, self._subject = draft, table, subject
+        self._roles = Roles(draft)
+        self._above = {"recording": "", "patient": ""}
+        self.is_standard = source_of(table) != "table"
+        self._decimal_mark = self._find_decimal_mark()
+        draft.assume(table.layout)
+        for role in ("recording", *_TIME_ROLES, "type", "date"):
+            if column := table.columns.get(role):
+                draft.assume(f"The {_ROLE_NAMES.get(role, role)} is in {quoted(column.heading)}.")
+
+    def _find_decimal_mark(self) -> str:
+        if chosen := {"point": ".", "comma": ","}.get(self._draft.options.decimal_mark):
+            return chosen
+        rows = [self._by_role(cells) for _, cells in self._table.rows]
+        numbers = [row[role] for row in rows for role in (*_TIME_ROLES, "span") if row.get(role)]
+        if shown := find_decimal_mark(numbers):
+            return shown
+        if any("," in number for number in numbers):
+            return ""
+        # 1.234 beside whole numbers, or between semicolons, may well be over a thousand.
+        has_whole = any(number.isdigit() for number in numbers)
+        is_doubtful = self._table.separator == ";" or (has_whole and self._table.separator != ",")
+        return "" if is_doubtful and not self.is_standard else "."
+
+    def _by_role(self, cells: list[str]) -> dict[str, str]:
+        columns = self._table.columns.items()
+        found = {role: cells[column.index] for role, column in columns if column.index < len(cells)}
+        return {role: cell for role, cell in found.items() if cell.lower() not in _BLANK}
+
+    def read(self, row: int, cells: list[str]) -> Event | None:
+        """The row's event, if it may be part of a seizure. Other rows are settled here."""
+        values = self._by_role(cells)
+        first = next(filter(None, cells))
+        is_remark = first.startswith("#") and not any(c.isdigit() for c in values.get("start", ""))
+        if cells == self._table.header or is_remark:
+            return None
+        self._draft.see()
+        is_alone = sum(map(bool, cells)) == 1 and " " in first and len(self._table.header) > 1
+        if _TOTAL.fullmatch(plain(first[:100])) or (is_alone and not self._is_data(first)):
+            self._draft.warn(f"Row {row} is taken as a remark or a total, and is left out.")
+            return None
+        name = ""
+        try:
+            recording = self._recording(values)
+            name = recording.name
+            if any(cells[len(self._table.header) :]):
+                raise Unclear("The row has more cells than the header; is a separator misplaced?")
+            return self._event(row, recording, values)
+        except Unclear as problem:
+            self._draft.flag(row, name, problem)
+            return None
+
+    def _is_data(self, cell: str) -> bool:
+        """Whether a row's only cell is a name or a row with the wrong separator, not a remark."""
+        return bool(re.search(r"(?i)\.[eb]df\b|\d[\s;,|]+\d+[\s;,|.:]*\d", cell))
+
+    def _recording(self, values: dict[str, str]) -> KnownRecording:
+        if self._subject:
+            return self._subject
+        if "recording" not in values and self._above["recording"]:
+            self._draft.assume("A row that names no recording belongs to the one above it.")
+        self._above |= {role: values[role] for role in self._above if role in values}
+        if not self._above["recording"]:
+            raise Unclear("The row names no recording.")
+        name = re.sub(r"^'(?=[=+@-])", "", self._above["recording"])
+        return self._draft.recording(name, self._above["patient"])
+
+    def _event(self, row: int, recording: KnownRecording, values: dict[str, str]) -> Event | None:
+        text = values.get("type", "")
+        role = self._role(text) if text or self.is_standard else "seizure"
+        note = meaning_of(values.get("note", ""))
+        start = plain(values.get("start", ""))
+        says_none = bool(NOTHING.match(start)) and not re.search(r"\d|not", start)
+        if says_none or (note == "negated" and not start):
+            role = "background"
+        if role == "uncertain":
+            raise doubt(text)
+        if role in ("background", "negated"):
+            self._draft.cover(recording, rows=1)
+        if role not in (*SEIZURE_MEANINGS, "closing"):
+            return None
+        if note == "negated":
+            raise Unclear("The row's note says that this is not a seizure.")
+        times = {each: self._time(each, values, recording) for each in _TIME_ROLES}
+        if times["start"] is None:
+            raise Unclear("The row has no start. Write “none” there for a seizure-free recording.")
+        has_extent = times["end"] or (times["duration"] and times["duration"].seconds)
+        if not text or (role == "seizure" and has_extent):
+            role = "whole"
+        listed = self._as_listed(recording, values)
+        return Event(
+            row, recording, listed, times["start"], times["end"], times["duration"], text, role
+        )
+
+    def _role(self, text: str) -> str:
+        meaning, wording = meaning_of(text), plain(text)
+        if meaning == "other" and not self.is_standard and not NOT_A_SEIZURE.search(wording):
+            has_extent = self._table.columns.keys() & {"end", "duration"}
+            if NOTHING.fullmatch(wording):
+                meaning = "negated"
+            elif self._table.columns["type"].names_seizures or SEIZURE_TYPE.search(wording):
+                meaning = "uncertain" if "?" in wording else "seizure"
+            elif has_extent:
+                meaning = "uncertain"
+        elif not text:
+            meaning = "other" if "type" in self._table.columns else "seizure"
+        return self._roles.of(text, meaning)
+
+    def _time(self, role: str, values: dict[str, str], recording: KnownRecording) -> Time | None:
+        if role not in values:
+            return None
+        column = self._table.columns[role]
+        unit_s = column.unit_s or 1.0
+        if column.counts_samples:
+            if not recording.rate_hz:
+                raise Unclear(f"{quoted(column.heading)} counts samples, at an unknown rate.")
+            unit_s = 1 / recording.rate_hz
+        time = parse_time(values[role], self._decimal_mark, unit_s)
+        if role == "start" and time.form != "seconds" and not time.days and recording.start:
+            days = parse_days(values.get("date", ""))
+            if days and (recording.span_s or 0) > DAY_S:
+                return replace(time, days=days)
+        return time
+
+    def _as_listed(self, recording: KnownRecording, values: dict[str, str]) -> KnownRecording:
+        listed = KnownRecording(recording.name)
+        with suppress(Unclear):
+            unit_s = "span" in values and self._table.columns["span"].unit_s
+            if unit_s or self.is_standard:
+                span = parse_time(values.get("span", ""), self._decimal_mark, unit_s or 1.0)
+                listed = replace(listed, span_s=span.seconds)
+        with suppress(Unclear):
+            opens = parse_time(values.get("opens", ""))
+            if opens.form != "seconds":
+                day = opens.days[0] if len(opens.days) == 1 else datetime.min
+                moment = datetime.fromordinal(day.toordinal()) + timedelta(
+                    seconds=opens.after_midnight_s % DAY_S
+                )
+                start = moment if len(opens.days) == 1 else None
+                listed = replace(listed, start=start, start_clock=moment.time())
+        return listed

@@ -1,0 +1,191 @@
+"""Numbers and times, as people type them."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+
+from ictal.labels.draft import ROUNDING_S, Unclear, quoted
+from ictal.labels.options import KnownRecording
+from ictal.read.dates import MONTHS
+
+DAY_S = 86_400
+UNIT_S = {
+    **dict.fromkeys(("ms", "msec", "millis", "millisecond", "milliseconds"), 0.001),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek", "sekunden", "seg"), 1.0),
+    **dict.fromkeys(("secondes", "secondi", "segundos", "seconden"), 1.0),
+    **dict.fromkeys(
+        ("m", "min", "mins", "minute", "minutes", "minuten", "minuti", "minutos"), 60.0
+    ),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std", "stunden"), 3600.0),
+}
+_NUMBER = r"[+-]?(?:\d[\d.,' ]{0,24}|[.,]\d{1,20})(?:e[+-]?\d{1,2})?"
+_WITH_UNIT = re.compile(rf"({_NUMBER}) ?([a-z]+)\.? ?")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_COLONS = re.compile(
+    r"(?:(\d{1,4})[:.](\d\d?)[:.](\d\d?)|(\d{1,5}):(\d\d))(?:[.,](\d{1,9}))?(?: ?([ap])\.?m\.?| ?(uhr))?"
+)
+_DATE = re.compile(
+    r"(\d{1,4})[ ./-]+(\d\d?|[a-z]{3})[a-z]*[ ./-]+(\d{1,4})|([a-z]{3})[a-z]*\.? (\d\d?),? (\d{4})"
+)
+
+
+@dataclass(frozen=True)
+class Time:
+    """A time as written. ``form`` is ``seconds`` or ``clock`` where that is certain, else
+    ``mm:ss`` or ``hh:mm:ss``. ``days`` holds each date that the text can mean."""
+
+    text: str
+    seconds: float
+    form: str
+    days: tuple[date, ...] = ()
+
+    @property
+    def after_midnight_s(self) -> float:
+        """Its value as a time of day, at which two parts are hours and minutes."""
+        return self.seconds * 60 if self.form == "mm:ss" else self.seconds
+
+
+def tidy(text: str) -> str:
+    return " ".join(text[:80].lower().replace("−", "-").replace("’", "'").lstrip("'").split())
+
+
+def find_decimal_mark(cells: Iterable[str]) -> str:
+    """The decimal mark that some number shows beyond doubt, if all such numbers agree."""
+    marks = set()
+    for cell in cells:
+        text = tidy(cell).rstrip("abcdefghijklmnopqrstuvwxyz ")
+        shown = re.findall(r"[.,]", text)
+        is_number = shown and re.fullmatch(_NUMBER, text) and not _EITHER_WAY.fullmatch(text)
+        if is_number and shown.count(shown[-1]) == 1:
+            marks.add(shown[-1])
+    return marks.pop() if len(marks) == 1 else ""
+
+
+def parse_time(cell: str, decimal_mark: str = "", unit_s: float = 1.0) -> Time:
+    """Read a cell. ``unit_s`` is what a bare number counts."""
+    text = tidy(cell)
+    if match := _COLONS.fullmatch(text):
+        if match[3] is None or ":" in text or len(match[3]) == 2:
+            return _from_colons(cell, match)
+    elif (day := _DATE.match(text)) and (days := parse_days(day[0])):
+        rest = text[day.end() :].lstrip("t, ")
+        if re.search(r"(z|[+-]\d\d:?\d\d)$", rest):
+            raise Unclear(f"{quoted(cell)} has a time zone, but recordings state none.")
+        if not (match := _COLONS.fullmatch(rest)):
+            raise Unclear(f"{quoted(cell)} has a date but no time of day.")
+        return Time(cell, _from_colons(cell, match).after_midnight_s, "clock", days)
+    if re.fullmatch(_NUMBER, text):
+        return Time(cell, _number(cell, text, decimal_mark) * unit_s, "seconds")
+    parts = _WITH_UNIT.findall(text)
+    if parts and not _WITH_UNIT.sub("", text) and all(unit in UNIT_S for _, unit in parts):
+        seconds = sum(_number(cell, n.strip(), decimal_mark) * UNIT_S[unit] for n, unit in parts)
+        return Time(cell, seconds, "seconds")
+    raise Unclear(f"{quoted(cell)} is not a time.")
+
+
+def _from_colons(cell: str, match: re.Match[str]) -> Time:
+    first, second, third = (int(part or 0) for part in match.group(1, 2, 3))
+    fraction = float(f"0.{match[6] or 0}")
+    if match[4]:
+        first, second = int(match[4]), int(match[5])
+    if second > 59 or third > 59 or (match[7] and not 1 <= first <= 12):
+        raise Unclear(f"{quoted(cell)} is not a time.")
+    if match[7]:
+        first = first % 12 + 12 * (match[7] == "p")
+    is_clock = bool(match[7] or match[8])
+    if match[4] and not is_clock:
+        return Time(cell, first * 60 + second + fraction, "mm:ss")
+    seconds = first * 3600 + second * 60 + third + fraction
+    return Time(cell, seconds, "clock" if is_clock else "hh:mm:ss")
+
+
+def _number(cell: str, text: str, decimal_mark: str) -> float:
+    shown = re.findall(r"[.,]", text)
+    if _EITHER_WAY.fullmatch(text):
+        if not decimal_mark:
+            readings = f"{float(text.replace(',', '.')):g} or {re.sub('[.,]', '', text)}"
+            raise Unclear(
+                f"{quoted(cell)} can be {readings}: set the decimal mark.", "decimal_mark"
+            )
+    else:
+        decimal_mark = shown[-1] if shown and shown.count(shown[-1]) == 1 else "?"
+    whole, _, rest = text.partition(decimal_mark)
+    if re.fullmatch(r"[+-]?\d{1,3}(?:[.,' ]\d{3})+", whole):
+        whole = re.sub(r"[.,' ]", "", whole)
+    try:
+        return float(f"{whole}.{rest}" if rest else whole)
+    except ValueError:
+        raise Unclear(f"{quoted(cell)} is not a time.") from None
+
+
+def parse_days(cell: str) -> tuple[date, ...]:
+    """Each date that a text can mean: 01/02/2024 has two."""
+    match = _DATE.match(tidy(cell))
+    if match is None:
+        return ()
+    first, middle, last = match.group(5, 4, 6) if match[4] else match.group(1, 2, 3)
+    month = MONTHS.index(middle.upper()) + 1 if middle.upper() in MONTHS else 0
+    if middle.isalpha() and not month:
+        return ()
+    if len(first) == 4:
+        orders = [(int(first), month or int(middle), int(last))]
+    else:
+        years = [int(last)] if len(last) > 2 else [1900 + int(last), 2000 + int(last)]
+        orders = [(year, month or int(middle), int(first)) for year in years]
+        if not month and "." not in match[0]:
+            orders += [(year, int(first), int(middle)) for year in years]
+    days = set()
+    for order in orders:
+        with suppress(ValueError):
+            days.add(date(*order))
+    return tuple(sorted(days))
+
+
+def clock_to_elapsed(time: Time, recording: KnownRecording) -> float:
+    """Seconds from the recording's start to a time of day, which may lie past midnight."""
+    if recording.clock_s is None:
+        raise Unclear(
+            f"{quoted(time.text)} is a time of day, and the recording's start is unknown."
+        )
+    span_s = DAY_S if recording.span_s is None else recording.span_s
+    offset = time.after_midnight_s - recording.clock_s
+    if time.days and recording.start:
+        readings = [offset + (day - recording.start.date()).days * DAY_S for day in time.days]
+    elif -1 < offset < 0:  # The first second of a recording that starts on a fraction.
+        return 0.0
+    else:
+        first = offset % DAY_S
+        readings = [first - DAY_S, first, first + DAY_S]
+    inside = [reading for reading in readings if 0 <= reading < span_s + ROUNDING_S]
+    if len(inside) > 1:
+        raise Unclear(f"{quoted(time.text)} occurs more than once in the recording: add its date.")
+    return inside[0] if inside else min(readings, key=lambda reading: abs(reading - span_s / 2))
+
+
+def clock_interval(start: Time, end: Time, recording: KnownRecording) -> tuple[float, float]:
+    """An interval between two times of day. The end may lie past midnight."""
+    start_s = clock_to_elapsed(start, recording)
+    if end.days and recording.start:
+        return start_s, clock_to_elapsed(end, recording)
+    length = (end.after_midnight_s - start.after_midnight_s + DAY_S / 2) % DAY_S - DAY_S / 2
+    return start_s, start_s + length
+
+
+def settle_clock(listed: KnownRecording, known: KnownRecording, trusted: str) -> KnownRecording:
+    """Join what a label file says of a recording's start with what the recording says."""
+    if listed.clock_s is not None and known.clock_s is not None:
+        apart = abs((listed.clock_s - known.clock_s + DAY_S / 2) % DAY_S - DAY_S / 2)
+        if apart < 1 or trusted == "recording":
+            return known
+        if trusted == "auto":
+            raise Unclear(
+                f"The labels start the recording at {listed.start_clock}, {apart:.0f} s away from "
+                "its own start time: choose which start of the clock to trust.",
+                "clock_start",
+            )
+    elif listed.clock_s is None:
+        return known
+    span_s = listed.span_s if known.span_s is None else known.span_s
+    return KnownRecording(known.name, span_s, listed.start, listed.start_clock, known.gaps)
