@@ -1,0 +1,36 @@
+"""Classifiers, the search over their settings, and the fitted model that scores windows."""
+
+from ictal.classify.kinds import (
+    Classifier,
+    Forest,
+    LinearDiscriminant,
+    Logistic,
+    NearestNeighbours,
+    Parzen,
+    Polynomial,
+    QuadraticDiscriminant,
+    SupportVectors,
+    Threshold,
+    Tree,
+    UncorrelatedNormal,
+)
+from ictal.classify.model import Calibration, Model
+from ictal.classify.search import Search
+
+__all__ = [
+    "Calibration",
+    "Classifier",
+    "Forest",
+    "LinearDiscriminant",
+    "Logistic",
+    "Model",
+    "NearestNeighbours",
+    "Parzen",
+    "Polynomial",
+    "QuadraticDiscriminant",
+    "Search",
+    "SupportVectors",
+    "Threshold",
+    "Tree",
+    "UncorrelatedNormal",
+]

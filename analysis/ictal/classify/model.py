@@ -1,0 +1,142 @@
+"""A fitted classifier with its scaling and calibration: plain arrays and one estimator."""
+
+import warnings
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit
+from sklearn.base import BaseEstimator
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.dummy import DummyClassifier
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import Pipeline
+from sklearn.utils.validation import has_fit_parameter
+
+from ictal.balance import Balanced, Balancing
+from ictal.classify.kinds import ClassifierKind, Setting
+from ictal.examples import Examples
+
+_MAX_DEVIATIONS = 10.0  # One artefact must not swamp a distance or a polynomial.
+_MIN_SLOPE = 0.25
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Turns a classifier's margin into the chance of a seizure if both classes were as common.
+
+    That puts the scores of different folds and classifiers on one scale.
+    """
+
+    slope: float = 1.0
+    intercept: float = 0.0
+
+    @classmethod
+    def fit(cls, margins: NDArray[np.float64], ictal: NDArray[np.bool_]) -> "Calibration":
+        """Platt's method on held-out margins. The slope stays positive, so no order is lost."""
+        middle = (np.median(margins[ictal]) + np.median(margins[~ictal])) / 2
+        # Log density ratios have tails so long that a standard deviation would describe only them.
+        spread = np.quantile(np.abs(margins - middle), 0.75) or margins.std()
+        if spread < 1e-9:
+            return cls(1.0, -float(middle))
+        standard = np.clip((margins - middle) / spread, -_MAX_DEVIATIONS, _MAX_DEVIATIONS)
+        line = LogisticRegression(class_weight="balanced").fit(standard[:, None], ictal)
+        slope, intercept = line.coef_[0, 0], line.intercept_[0]
+        if slope < _MIN_SLOPE:
+            slope, intercept = _MIN_SLOPE, 0.0
+        return cls(float(slope / spread), float(intercept - slope * middle / spread))
+
+    def __call__(self, margins: NDArray[np.float64]) -> NDArray[np.float64]:
+        return expit(self.slope * margins + self.intercept)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Scores windows from the columns that it names.
+
+    Attributes
+    ----------
+    centre, spread : Per column; ``None`` where the estimator takes the values as they are.
+    converged : False if the estimator stopped at its limit of iterations.
+    """
+
+    columns: tuple[str, ...]
+    centre: NDArray[np.float64] | None
+    spread: NDArray[np.float64] | None
+    estimator: BaseEstimator
+    converged: bool = True
+    calibration: Calibration = field(default_factory=Calibration)
+
+    def margin(self, values: NDArray[np.floating]) -> NDArray[np.float64]:
+        """The estimator's own score, higher for a seizure, of values shaped (windows, columns)."""
+        if not len(values):
+            return np.empty(0)
+        values = _standardise(values, self.centre, self.spread)
+        if hasattr(self.estimator, "decision_function"):
+            return self.estimator.decision_function(values)
+        if hasattr(self.estimator, "predict_joint_log_proba"):
+            return np.diff(self.estimator.predict_joint_log_proba(values))[:, 0]
+        return self.estimator.predict_proba(values)[:, 1]
+
+    def score(self, values: NDArray[np.floating]) -> NDArray[np.float64]:
+        """Calibrated scores from 0 to 1, of values shaped (windows, columns)."""
+        return self.calibration(self.margin(values))
+
+
+@dataclass(frozen=True)
+class Learner:
+    """Scaled and balanced windows, on which any of a classifier's settings can be fitted."""
+
+    classifier: ClassifierKind
+    columns: tuple[str, ...]
+    centre: NDArray[np.float64] | None
+    spread: NDArray[np.float64] | None
+    windows: Balanced
+    seed: int
+
+    @classmethod
+    def prepare(
+        cls, examples: Examples, classifier: ClassifierKind, balancing: Balancing, seed: int
+    ) -> "Learner":
+        examples = examples.at_most(classifier.max_windows // 2, seed)
+        centre = spread = None
+        if classifier.scaled:
+            centre = examples.values.mean(axis=0, dtype=np.float64)
+            spread = examples.values.std(axis=0, dtype=np.float64)
+            spread[spread <= 1e-12 * np.abs(centre)] = 1.0
+        values = _standardise(examples.values, centre, spread)
+        windows = balancing.apply(values, examples.ictal, seed)
+        return cls(classifier, examples.columns, centre, spread, windows, seed)
+
+    def fit(self, setting: Setting) -> Model:
+        values, ictal = self.windows.values, self.windows.ictal
+        estimator = self.classifier.build(setting, (len(values), values.shape[1]), self.seed)
+        if len(values) < 3 or not np.ptp(values, axis=0).any():
+            estimator = DummyClassifier()  # Flat signal: there is nothing to learn.
+        weighting = self._weighting(estimator)
+        with warnings.catch_warnings(record=True) as caught:
+            # Tiny folds make estimators chatty; only a fit that was cut short matters to the user.
+            warnings.simplefilter("always")
+            estimator.fit(values, ictal, **weighting)
+        converged = not any(issubclass(item.category, ConvergenceWarning) for item in caught)
+        return Model(self.columns, self.centre, self.spread, estimator, converged)
+
+    def _weighting(self, estimator: BaseEstimator) -> dict[str, NDArray[np.float64]]:
+        """Votes and density ratios take no weights: calibration evens out their classes."""
+        weights = self.windows.weights
+        if weights is None:
+            return {}
+        if isinstance(estimator, LinearDiscriminantAnalysis):
+            estimator.set_params(priors=[0.5, 0.5])
+        if isinstance(estimator, Pipeline):
+            return {f"{estimator.steps[-1][0]}__sample_weight": weights}
+        return {"sample_weight": weights} if has_fit_parameter(estimator, "sample_weight") else {}
+
+
+def _standardise(
+    values: NDArray[np.floating], centre: NDArray | None, spread: NDArray | None
+) -> NDArray[np.floating]:
+    if centre is None or spread is None:
+        return values
+    return np.clip((values - centre) / spread, -_MAX_DEVIATIONS, _MAX_DEVIATIONS)

@@ -1,0 +1,53 @@
+"""Labelled windows in memory: what selectors and classifiers learn from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Examples:
+    """Training windows.
+
+    Attributes
+    ----------
+    values : Shaped (windows, columns).
+    ictal : Each window's class.
+    fold : The inner fold that holds each window out.
+    """
+
+    columns: tuple[str, ...]
+    values: NDArray[np.floating]
+    ictal: NDArray[np.bool_]
+    fold: NDArray[np.intp]
+
+    def __len__(self) -> int:
+        return len(self.ictal)
+
+    @property
+    def rarer_count(self) -> int:
+        """How many windows the smaller class has."""
+        return int(min(self.ictal.sum(), (~self.ictal).sum()))
+
+    def rows(self, which: NDArray) -> "Examples":
+        return Examples(self.columns, self.values[which], self.ictal[which], self.fold[which])
+
+    def narrowed(self, positions: NDArray[np.intp]) -> "Examples":
+        names = tuple(self.columns[position] for position in positions)
+        return replace(self, columns=names, values=self.values[:, positions])
+
+    def at_most(self, per_class: int, seed: int) -> "Examples":
+        """Thin each class at random to ``per_class`` windows."""
+        random = np.random.default_rng(seed)
+        classes = (np.flatnonzero(self.ictal), np.flatnonzero(~self.ictal))
+        kept = np.concatenate([random.permutation(rows)[:per_class] for rows in classes])
+        return self if len(kept) == len(self) else self.rows(np.sort(kept))
+
+    def splits(self) -> Iterator[tuple[int, "Examples", "Examples"]]:
+        """Each inner fold that leaves both classes to learn from: number, training, held out."""
+        for fold in np.unique(self.fold):
+            training = self.rows(self.fold != fold)
+            if training.rarer_count:
+                yield int(fold), training, self.rows(self.fold == fold)

@@ -1,0 +1,31 @@
+"""How recordings are divided into a part to learn from and a part to be tested on."""
+
+from ictal.protocols.inner import InnerFolds
+from ictal.protocols.kinds import (
+    AsPublished,
+    Chronological,
+    Holdout,
+    LeavePatientOut,
+    LeaveRecordingOut,
+    PaperSplit,
+    Protocol,
+    default_protocol,
+)
+from ictal.protocols.splits import Grouping, Lot, Part, Plan, Split
+
+__all__ = [
+    "AsPublished",
+    "Chronological",
+    "Grouping",
+    "Holdout",
+    "InnerFolds",
+    "LeavePatientOut",
+    "LeaveRecordingOut",
+    "Lot",
+    "PaperSplit",
+    "Part",
+    "Plan",
+    "Protocol",
+    "Split",
+    "default_protocol",
+]
