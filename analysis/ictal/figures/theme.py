@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 
 Figure = dict[str, Any]
 
-INK = "#1c2733"
-MUTED = "#66727f"
+INK = "#1b2733"
+MUTED = "#566573"
+FONT = "system-ui, Segoe UI, Roboto, Liberation Sans, sans-serif"
+FAINT = "#b9c9d6"
 GRID = "#e8ecf0"
-PRIMARY = "#1f6fb2"
+PRIMARY = "#14618c"
 SEIZURE = "#d1495b"
 SEIZURE_FILL = "rgba(209, 73, 91, 0.14)"
 FALSE_ALARM = "#e08a00"
@@ -54,7 +56,7 @@ def figure(
     layout : Further Plotly layout settings.
     """
     shared = {
-        "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
+        "font": {"family": FONT, "size": 12, "color": INK},
         "colorway": SERIES,
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
