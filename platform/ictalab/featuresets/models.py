@@ -73,6 +73,7 @@ class FeatureSet(Identified):
     channels = models.JSONField()
     focus = models.JSONField()
     n_columns = models.IntegerField()
+    sampled_per_class = models.IntegerField(default=0)
 
     team_path = "study__team"
     objects = TeamQuerySet.as_manager()

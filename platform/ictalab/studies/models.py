@@ -83,6 +83,10 @@ class Recording(Identified):
         return [signal["label"] for signal in self.signals]
 
     @property
+    def signal_rates(self) -> list[float]:
+        return [signal["rate_hz"] for signal in self.signals]
+
+    @property
     def seizure_intervals(self) -> tuple[Interval, ...] | None:
         if not self.is_labelled:
             return None
