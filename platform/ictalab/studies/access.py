@@ -13,15 +13,28 @@ from ictal.cases import Case
 from ictalab.accounts.models import User
 from ictalab.accounts.permissions import abilities
 from ictalab.storage import StoredObject
-from ictalab.studies.models import Recording, Study
+from ictalab.studies.models import Patient, Recording, Study
 
 
 def visible_study(user: User, study_id: UUID) -> Study:
     return get_object_or_404(Study.objects.visible_to(user).select_related("team"), pk=study_id)
 
 
+def visible_patient(user: User, patient_id: UUID) -> Patient:
+    patients = Patient.objects.visible_to(user).select_related("study__team", "same_person_as")
+    return get_object_or_404(patients, pk=patient_id)
+
+
+def visible_recording(user: User, recording_id: UUID) -> Recording:
+    recordings = Recording.objects.visible_to(user).select_related(
+        "patient__study__team", "patient__same_person_as"
+    )
+    return get_object_or_404(recordings, pk=recording_id, is_ready=True)
+
+
 def study_context(user: User, study: Study, tab: str) -> dict[str, Any]:
-    """What ``studies/base.html`` needs. Tabs: recordings, features, experiments, settings."""
+    """What ``studies/base.html`` needs. Tabs: recordings, patients, labels, features,
+    experiments, settings."""
     return {"study": study, "tab": tab, "can": abilities(user, study.team)}
 
 
@@ -35,20 +48,29 @@ def ready_recordings(study: Study) -> QuerySet[Recording]:
 
 
 def open_stored(recording: Recording) -> read.Recording:
-    return read.open_recording(StoredObject(recording.object_key, recording.size))
+    """Only the header is fetched. Its dates and annotations may be the identified ones."""
+    return read.open_recording(
+        StoredObject(recording.object_key, recording.size),
+        timeline=read.Timeline.from_json(recording.timeline) if recording.timeline else None,
+        units={"*": recording.unit} if recording.unit else None,
+    )
 
 
 def cases_of(recordings: Iterable[Recording]) -> list[Case]:
-    """The recordings with their labels as they stand now. A case's key is the recording's id."""
+    """The recordings with their labels as they stand now. A case's key is the recording's id.
+
+    Starts are shifted, alike for one person, so no result can carry a true date.
+    """
     return [
         Case(
             key=str(recording.pk),
             name=recording.name,
             patient=recording.patient.code,
-            person=(recording.patient.same_person_as or recording.patient).code,
+            person=recording.patient.person.code,
             open=partial(open_stored, recording),
             seizures=recording.seizure_intervals,
             study=recording.patient.study.name,
+            start=recording.patient.shifted(recording.start_for_ordering),
             focus=frozenset(recording.patient.focus),
         )
         for recording in recordings

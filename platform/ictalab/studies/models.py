@@ -1,9 +1,16 @@
+import secrets
+from datetime import datetime, time, timedelta
+
 from django.db import models
 from django.urls import reverse
 
 from ictal.intervals import Interval, unite
 from ictalab.accounts.models import Identified, Team, TeamQuerySet, User
-from ictalab.jobs.models import Job
+
+
+def random_shift_days() -> int:
+    """One to ten years back, which keeps dates within what an EDF header can hold."""
+    return -365 - secrets.randbelow(9 * 365)
 
 
 class Study(Identified):
@@ -35,8 +42,10 @@ class Study(Identified):
 class Patient(Identified):
     study = models.ForeignKey(Study, models.CASCADE, related_name="patients")
     code = models.CharField(max_length=60)
+    # Always a patient whose own is empty, so one step finds the person.
     same_person_as = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
     focus = models.JSONField(default=list, help_text="Electrodes in the seizure focus.")
+    shift_days = models.IntegerField(default=random_shift_days)
 
     team_path = "study__team"
     objects = TeamQuerySet.as_manager()
@@ -48,20 +57,56 @@ class Patient(Identified):
     def __str__(self) -> str:
         return self.code
 
+    def get_absolute_url(self) -> str:
+        return reverse("studies:patient", args=[self.pk])
+
+    @property
+    def person(self) -> "Patient":
+        return self.same_person_as or self
+
+    def shifted(self, moment: datetime | None) -> datetime | None:
+        """A true date as everything that leaves the platform gives it."""
+        return moment and moment + timedelta(days=self.person.shift_days)
+
 
 class Recording(Identified):
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="recordings")
     name = models.CharField(max_length=200)
-    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
-    # True once a worker has read it and filled the fields below.
+    added_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    # False while its objects are being written: the row is what lets a crash be cleaned up.
     is_ready = models.BooleanField(default=False)
     size = models.BigIntegerField(default=0)
-    checksum = models.CharField(max_length=64, blank=True, db_index=True)
+    checksum = models.CharField(
+        max_length=64, blank=True, db_index=True, help_text="SHA-256 of what was uploaded."
+    )
     # Equal for recordings that give the same samples: the feature cache's key.
     content_key = models.CharField(max_length=64, blank=True, db_index=True)
+
+    format = models.CharField(max_length=40, blank=True)
     signals = models.JSONField(default=list, help_text="Each with label, rate_hz and unit.")
     stretches = models.JSONField(default=list, help_text="The recorded [start, end] intervals.")
     duration_s = models.FloatField(default=0)
+    timeline = models.JSONField(null=True)
+    warnings = models.JSONField(default=list)
+    quality = models.JSONField(default=dict)
+    unknown_units = models.JSONField(default=list, help_text="EEG signals that state no unit.")
+    unit = models.CharField(max_length=8, blank=True, help_text="What the user set for those.")
+    # By the wall clock where it was recorded, so neither has a time zone.
+    start_date = models.DateField(null=True)
+    start_clock = models.TimeField(null=True)
+    # Stands in for an unknown start once the user has ordered the patient's recordings.
+    placed_at = models.DateTimeField(null=True)
+
+    # The stored signal is the uploaded file itself, or else a de-identified copy with these dates.
+    is_as_uploaded = models.BooleanField(default=False)
+    stored_shift_days = models.IntegerField(default=0)
+    original_names = models.JSONField(default=list, help_text="Files that it was converted from.")
+    # Keyed hashes of the header's names and ids, and of the name that the file arrived under.
+    identity_digests = models.JSONField(default=list)
+    name_digest = models.CharField(max_length=32, blank=True)
+
+    n_annotations = models.IntegerField(default=0)
+    annotations_suggest_seizures = models.BooleanField(default=False)
     # Without this, no seizures would mean both "seizure-free" and "no one has looked".
     is_labelled = models.BooleanField(default=False)
 
@@ -74,9 +119,27 @@ class Recording(Identified):
     def __str__(self) -> str:
         return self.name
 
+    def get_absolute_url(self) -> str:
+        return reverse("studies:recording", args=[self.pk])
+
+    @property
+    def object_prefix(self) -> str:
+        return f"{self.patient.study.object_prefix}/recordings/{self.pk}"
+
     @property
     def object_key(self) -> str:
-        return f"{self.patient.study.object_prefix}/recordings/{self.pk}/signal"
+        return f"{self.object_prefix}/signal"
+
+    @property
+    def annotations_key(self) -> str:
+        return f"{self.object_prefix}/annotations"
+
+    def original_key(self, number: int) -> str:
+        return f"{self.object_prefix}/original-{number}"
+
+    @property
+    def has_original(self) -> bool:
+        return self.is_as_uploaded or bool(self.original_names)
 
     @property
     def signal_labels(self) -> list[str]:
@@ -87,16 +150,43 @@ class Recording(Identified):
         return [signal["rate_hz"] for signal in self.signals]
 
     @property
+    def span_s(self) -> float:
+        return float(self.stretches[-1][1]) if self.stretches else 0.0
+
+    @property
+    def start(self) -> datetime | None:
+        if self.start_date is None:
+            return None
+        return datetime.combine(self.start_date, self.start_clock or time(0))
+
+    @property
+    def start_for_ordering(self) -> datetime | None:
+        return self.start or (self.placed_at and self.placed_at.replace(tzinfo=None))
+
+    @property
     def seizure_intervals(self) -> tuple[Interval, ...] | None:
         if not self.is_labelled:
             return None
         return unite((seizure.start_s, seizure.end_s) for seizure in self.seizures.all())
 
 
+class Source(models.TextChoices):
+    ANNOTATIONS = "annotations", "EDF+ annotations"
+    BIDS = "bids", "SzCORE or BIDS events"
+    CHBMIT = "chbmit", "CHB-MIT summary"
+    SIENA = "siena", "Siena list"
+    TABLE = "table", "Table"
+    TUH = "tuh", "TUH labels"
+    WFDB = "wfdb", "WFDB annotations"
+    ENTERED = "entered", "Entered directly"
+
+
 class Seizure(Identified):
     recording = models.ForeignKey(Recording, models.CASCADE, related_name="seizures")
     start_s = models.FloatField()
     end_s = models.FloatField()
+    source = models.CharField(max_length=20, choices=Source, default=Source.ENTERED)
+    author = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
 
     team_path = "recording__patient__study__team"
     objects = TeamQuerySet.as_manager()
@@ -106,3 +196,37 @@ class Seizure(Identified):
 
     def __str__(self) -> str:
         return f"{self.start_s:g}–{self.end_s:g} s"
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+
+class LabelFile(Identified):
+    """A label file that waits for someone to look at its preview. It goes once that is decided."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="label_files")
+    added_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    name = models.CharField(max_length=300)
+    # Narrows down the recordings that it can mean, where their names repeat between patients.
+    patient = models.ForeignKey(Patient, models.CASCADE, null=True, related_name="+")
+
+    team_path = "study__team"
+    objects = TeamQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["created_at"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("studies:label-file", args=[self.pk])
+
+    @property
+    def object_prefix(self) -> str:
+        return f"{self.study.object_prefix}/labels/{self.pk}"
+
+    @property
+    def object_key(self) -> str:
+        return f"{self.object_prefix}/content"

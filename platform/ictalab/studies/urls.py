@@ -1,9 +1,9 @@
 from django.urls import path
 
-from ictalab.studies import views
+from ictalab.studies.views import studies
 
 app_name = "studies"
 urlpatterns = [
-    path("studies/", views.study_list, name="list"),
-    path("studies/<uuid:study_id>/", views.study_detail, name="detail"),
+    path("studies/", studies.study_list, name="list"),
+    path("studies/<uuid:study_id>/", studies.study_detail, name="detail"),
 ]

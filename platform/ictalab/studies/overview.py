@@ -1,0 +1,36 @@
+"""Counts for lists, each in one query however many rows there are."""
+
+from typing import Any
+
+from django.db.models import Count, F, FloatField, Func, IntegerField, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
+from ictalab.studies.models import Patient, Recording, Seizure, Study
+
+
+def _total(rows: QuerySet[Any], function: str, field: str, kind: Any) -> Coalesce:
+    totals = rows.order_by().annotate(total=Func(F(field), function=function)).values("total")
+    return Coalesce(Subquery(totals, output_field=kind), 0, output_field=kind)
+
+
+def _counts(path: str) -> dict[str, Any]:
+    recordings = Recording.objects.filter(is_ready=True, **{path: OuterRef("pk")})
+    seizures = Seizure.objects.filter(**{f"recording__{path}": OuterRef("pk")})
+    return {
+        "n_recordings": _total(recordings, "COUNT", "pk", IntegerField()),
+        "n_unlabelled": _total(recordings.filter(is_labelled=False), "COUNT", "pk", IntegerField()),
+        "duration_s": _total(recordings, "SUM", "duration_s", FloatField()),
+        "n_seizures": _total(seizures, "COUNT", "pk", IntegerField()),
+    }
+
+
+def counted_studies(studies: QuerySet[Study]) -> QuerySet[Study]:
+    return (
+        studies.select_related("team")
+        .annotate(n_patients=Count("patients"), **_counts("patient__study"))
+        .order_by("name", "created_at")
+    )
+
+
+def counted_patients(patients: QuerySet[Patient]) -> QuerySet[Patient]:
+    return patients.select_related("same_person_as").annotate(**_counts("patient"))
