@@ -3,6 +3,8 @@
 Windows are rows of (windows, samples). Results are keyed by our codes, shaped (windows,).
 """
 
+from functools import partial
+
 import antropy
 import numpy as np
 import pywt
@@ -55,9 +57,9 @@ def gaussian(rows: NDArray) -> Values:
 
 
 def warping(rows: NDArray, references: NDArray) -> Values:
-    band = rows.shape[1] // 10
+    distance = partial(dtw.distance_fast, window=rows.shape[1] // 10, use_pruning=False)
     pairs = zip(rows, references, strict=True)
-    return {"DB2": np.array([dtw.distance_fast(x, y, band, use_pruning=False) for x, y in pairs])}
+    return {"DB2": np.array([distance(x, y) for x, y in pairs])}
 
 
 def as_texts(rows: NDArray) -> list[str]:
