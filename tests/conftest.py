@@ -7,7 +7,12 @@ from hypothesis import settings
 
 from ictalab.cli import run
 
-pytest_plugins = ["tests.support.platform", "tests.support.s3", "tests.support.live"]
+pytest_plugins = [
+    "tests.support.platform",
+    "tests.support.s3",
+    "tests.support.live",
+    "tests.support.studies",
+]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=30)
 settings.load_profile("seeded")
