@@ -45,6 +45,15 @@ class Examples:
         kept = np.concatenate([random.permutation(rows)[:per_class] for rows in classes])
         return self if len(kept) == len(self) else self.rows(np.sort(kept))
 
+    def merged(self, folds: int) -> "Examples":
+        """The same windows in at most so many inner folds."""
+        return replace(self, fold=self.fold % folds)
+
+    @property
+    def can_validate(self) -> bool:
+        """Whether each class lies in two folds or more, so that some can be held out."""
+        return all(len(np.unique(self.fold[self.ictal == side])) > 1 for side in (False, True))
+
     def splits(self) -> Iterator[tuple[int, "Examples", "Examples"]]:
         """Each inner fold that leaves both classes to learn from: number, training, held out."""
         for fold in np.unique(self.fold):

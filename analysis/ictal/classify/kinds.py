@@ -160,7 +160,7 @@ class Polynomial(ClassifierKind):
         if terms > MAX_POLYNOMIAL_TERMS:
             raise InputError(
                 f"A polynomial of degree {setting['degree']} in {shape[1]:,} features has "
-                f"{terms:,} terms, and the limit is {MAX_POLYNOMIAL_TERMS:,}. Select fewer features."
+                f"{terms:,} terms, over the limit of {MAX_POLYNOMIAL_TERMS:,}. Keep fewer features."
             )
         return make_pipeline(
             PolynomialFeatures(setting["degree"], include_bias=False),

@@ -49,6 +49,27 @@ class Search(Parameters):
         title="Most windows in feature selection",
         description="Features are chosen on a balanced random sample of this size.",
     )
+    max_training_windows: int = Field(
+        100_000,
+        ge=20,
+        le=2_000_000,
+        title="Most windows held for training",
+        description="Half for each class. Beyond that, windows are drawn at random.",
+    )
+    max_training_mb: int = Field(
+        256,
+        ge=1,
+        le=8_192,
+        title="Most memory held for training (MB)",
+        description="A wide table reaches this before the limit on windows.",
+    )
+    max_tuning_windows: int = Field(
+        100_000,
+        ge=20,
+        le=10_000_000,
+        title="Windows for tuning the alarm",
+        description="Whole training recordings are drawn at random until they hold this many.",
+    )
     calibration_folds: int = Field(
         3,
         ge=2,

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ictal.cases import Case
+from ictal.detector.signals import Signals, window_runs
 from ictal.detector.store import rows_of
 from ictal.errors import InputError
 from ictal.features import FeatureTable
@@ -16,6 +18,7 @@ from ictal.protocols.splits import listed, tickets
 from ictal.windows import is_ictal
 
 Tables = Callable[[Case], Iterator[FeatureTable]]
+_DAY_S = 86_400
 
 
 class OneClassError(InputError):
@@ -66,6 +69,7 @@ class Training:
     """
 
     part: Part
+    signals: Signals
     tables: Tables
     seed: int
     progress: Progress
@@ -80,10 +84,27 @@ class Training:
                 if len(table):
                     yield number, table
 
-    def sample(self, max_windows: int, max_values: int, *, by_class: bool = True) -> Sample:
+    def snippets(self, most: int) -> Iterator[NDArray[np.float64]]:
+        """The samples (channels, samples) of at most so many training windows, drawn at random."""
+        cases, drawn = self.part.cases, np.empty((0, 5))
+        for number, case in enumerate(cases):
+            for run in window_runs(self.signals.of(case).source(), self.signals.settings, _DAY_S):
+                ticket = tickets(case, run.end_s, "snippet", self.seed)
+                fields = np.broadcast_arrays(ticket, number, run.segment, run.starts, run.length)
+                drawn = np.vstack([drawn, np.transpose(fields)[self.part.holds(case, run.end_s)]])
+                drawn = drawn[np.sort(np.argsort(drawn[:, 0])[:most])]
+        if not len(drawn):
+            raise OneClassError(cases, ictal=False, other=False)
+        for number, places in groupby(drawn[:, 1:].astype(int).tolist(), key=lambda row: row[0]):
+            self.progress(number / len(cases), "Sampling the training signal")
+            source = self.signals.of(cases[number]).source()
+            for _, segment, start, length in places:
+                yield source.read(segment, start, start + length)
+
+    def sample(self, max_windows: int, max_values: int) -> Sample:
         """A random sample, drawn in one pass with at most twice its size in memory.
 
-        With ``by_class``, each class gets half the room, so that rare seizures are all kept.
+        Each class gets half the room, so that rare seizures are all kept.
         """
         cases = self.part.cases
         counts = np.zeros((len(cases), 2), dtype=int)
@@ -101,7 +122,7 @@ class Training:
             ictal = is_ictal(table.start_s, table.end_s, cases[number].seizures or ())
             counts[number] += ictal.sum(), (~ictal).sum()
             ticket = tickets(cases[number], table.end_s, "sample", self.seed)
-            stratum = (ictal & by_class).astype(np.intp)
+            stratum = ictal.astype(np.intp)
             fields = [
                 table.values,
                 ictal,
@@ -114,11 +135,11 @@ class Training:
             pieces.append(fields if hopeful.all() else [field[hopeful] for field in fields])
             held += hopeful.sum()
             if held > 1.5 * room:
-                pieces, cutoffs = _thin(pieces, room // (1 + by_class))
+                pieces, cutoffs = _thin(pieces, room // 2)
                 held = sum(len(piece[0]) for piece in pieces)
         if not pieces:
             raise OneClassError(cases, ictal=False, other=False)
-        pieces, _ = _thin(pieces, room // (1 + by_class))
+        pieces, _ = _thin(pieces, room // 2)
         values, ictal, recording, end_s = (
             np.concatenate(f) for f in list(zip(*pieces, strict=True))[:4]
         )

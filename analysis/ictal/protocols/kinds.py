@@ -112,8 +112,12 @@ class LeaveRecordingOut(Parameters):
                     f"Where a model has more than {self.max_folds} recordings, they were held out "
                     f"in {self.max_folds} groups."
                 )
+            order = np.arange(len(cohort))
+            if len(cohort) > self.max_folds:
+                # At random, since files with and without seizures often alternate by name.
+                order = np.random.default_rng(seed).permutation(order)
             for first in range(min(len(cohort), self.max_folds)):
-                test = cohort[first :: self.max_folds]
+                test = [cohort[number] for number in sorted(order[first :: self.max_folds])]
                 name = test[0].name if len(test) == 1 else f"group {first + 1}"
                 splits.append(Split.holding_out(prefix + name, cohort, test, "recording"))
         return _plan_or_refuse(self.kind, splits, notices, lonely)

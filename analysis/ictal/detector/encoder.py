@@ -1,0 +1,37 @@
+"""The step from a signal to the rows that a classifier sees."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ictal.detector.recipe import Recipe
+from ictal.detector.signals import Signal
+from ictal.features import FeatureTable, SignalStatistics
+from ictal.parameters import Parameters
+
+
+class Encoder(Parameters):
+    """Whatever was learnt about the signal, as plain numbers. It never looks ahead in time."""
+
+    def rows(self, signal: Signal, recipe: Recipe, *, padded: bool) -> Iterator[FeatureTable]:
+        """A row for each window, in time order.
+
+        Without ``padded``, windows are left out whose past had to be made up because the
+        recording had only just begun. Those are scored but never learnt from: a model would take
+        the padding for a sign of the class.
+        """
+        raise NotImplementedError
+
+    def describe(self) -> dict[str, float]:
+        """The learnt settings that are worth a place in a fold's report."""
+        return {}
+
+
+class CatalogueFeatures(Encoder):
+    """Features from the catalogue, finished with the training signal's statistics if need be."""
+
+    statistics: SignalStatistics = SignalStatistics(signals={})
+
+    def rows(self, signal: Signal, recipe: Recipe, *, padded: bool) -> Iterator[FeatureTable]:
+        for table in signal.tables():
+            columns, values = self.statistics.finish(recipe.features, table.columns, table.values)
+            yield replace(table, columns=columns, values=values)

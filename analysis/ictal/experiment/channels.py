@@ -1,0 +1,96 @@
+"""Which channels, and which rate, a set of recordings has in common."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ictal.cases import Case
+from ictal.errors import InputError
+from ictal.intervals import Interval
+from ictal.montage import LONGITUDINAL_BIPOLAR, derived_rate, montage_channels
+from ictal.protocols.splits import listed
+
+Signals = tuple[tuple[str, ...], tuple[float, ...]]
+
+
+@dataclass(frozen=True)
+class Header:
+    """A case with its usable signals' labels and rates."""
+
+    case: Case
+    signals: Signals
+    stretches: tuple[Interval, ...]
+
+    @classmethod
+    def read(cls, case: Case) -> "Header":
+        try:
+            recording = case.open()
+        except InputError as error:
+            raise InputError(f"{case.name}: {error}") from error
+        rates = tuple(signal.rate_hz for signal in recording.signals if not signal.problem)
+        return cls(case, (recording.labels, rates), recording.stretches)
+
+    @property
+    def longest_s(self) -> float:
+        """The longest stretch without a gap."""
+        return max((end - start for start, end in self.stretches), default=0.0)
+
+    def rate_hz(self, channels: Sequence[str]) -> float:
+        return _rate(self.signals, tuple(channels))
+
+    def problem(self, channels: Sequence[str]) -> str | None:
+        """Why the recording cannot give these channels, if it cannot."""
+        return _problem(self.signals, tuple(channels))
+
+
+def resolve_channels(
+    wanted: tuple[str, ...], headers: list[Header]
+) -> tuple[tuple[str, ...], list[Header], list[str]]:
+    """The channels to use, the recordings that give them, and notices."""
+    channels, notices = (wanted, []) if wanted else _shared_channels(headers)
+    lacking = [header for header in headers if header.problem(channels)]
+    if lacking:
+        reason = f"{lacking[0].case.name}: {lacking[0].problem(channels)}"
+        if len(lacking) == len(headers):
+            raise InputError(f"No recording gives the chosen channels. {reason}")
+        names = listed(header.case.name for header in lacking)
+        notices.append(f"Left out for want of a channel: {names}. {reason}")
+    return channels, [header for header in headers if not header.problem(channels)], notices
+
+
+def _shared_channels(headers: list[Header]) -> tuple[tuple[str, ...], list[str]]:
+    """The longitudinal bipolar pairs, which any scalp montage gives; failing that, as recorded."""
+
+    def usual(pool: Sequence[str]) -> list[str]:
+        counts = Counter(name for h in headers for name in pool if not h.problem([name]))
+        return [name for name in pool if 2 * counts[name] >= len(headers)]
+
+    pool = usual(LONGITUDINAL_BIPOLAR)
+    is_scalp = 2 * len(pool) >= len(LONGITUDINAL_BIPOLAR)
+    if not is_scalp:
+        montages = dict.fromkeys(header.signals[0] for header in headers)
+        names = (name for labels in montages for name in montage_channels(labels, "as-recorded"))
+        pool = usual(list(dict.fromkeys(names)))
+    # One recording of another kind is left out, rather than cost all the others their channels.
+    alike = [h for h in headers if 2 * sum(not h.problem([name]) for name in pool) >= len(pool)]
+    shared = tuple(name for name in pool if not any(h.problem([name]) for h in alike))
+    if not shared:
+        raise InputError("The recordings have no EEG channel in common. Choose the channels.")
+    dropped = [name for name in (LONGITUDINAL_BIPOLAR if is_scalp else pool) if name not in shared]
+    notice = f"Not every recording gives {listed(dropped)}, so the other {len(shared)} were used."
+    return shared, [notice] if dropped else []
+
+
+@lru_cache(maxsize=4096)
+def _rate(signals: Signals, channels: tuple[str, ...]) -> float:
+    return derived_rate(*signals, channels)
+
+
+@lru_cache(maxsize=4096)
+def _problem(signals: Signals, channels: tuple[str, ...]) -> str | None:
+    try:
+        _rate(signals, channels)
+    except InputError as error:
+        return str(error)
+    return None

@@ -1,0 +1,67 @@
+"""Adaptations and reports that several methods have in common."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictal.detector import Outcome, Recipe
+from ictal.features import CATALOGUE, parse_column
+from ictal.predictions import Table, View
+
+_MOST_FEATURES = 100
+
+
+def shorter_windows(
+    recipe: Recipe, usual_s: float, lengths_s: Sequence[float]
+) -> Iterator[tuple[Recipe, str]]:
+    """Shorter windows in place of the method's usual ones. A length of the user's own stays."""
+    if recipe.features.length_s != usual_s:
+        return
+    for length_s in lengths_s:
+        window = {
+            "length_s": float(length_s),
+            "shift_s": min(recipe.features.shift_s, float(length_s)),
+        }
+        yield (
+            recipe.model_copy(update={"features": recipe.features.model_copy(update=window)}),
+            f"windows of {length_s:g} s were used instead of {usual_s:g} s",
+        )
+
+
+def column_over_time(outcome: Outcome, column: str) -> NDArray[np.float32]:
+    """A column's value in each tested window of the example recording."""
+    shown = outcome.shown
+    signal = outcome.signals.of(outcome.cases[shown.key])
+    tables = outcome.detector.encoder.rows(signal, outcome.recipe, padded=True)
+    return np.concatenate([t.column(column)[np.isin(t.end_s, shown.end_s)] for t in tables])
+
+
+def axis_title(column: str) -> str:
+    """A catalogue feature's name with its unit, or with the transform that replaces the unit."""
+    feature = CATALOGUE[parse_column(column).code]
+    unit = column.split("|")[2].partition(":")[2] or feature.unit
+    return f"{feature.name} ({unit})" if unit else feature.name
+
+
+def kept_features(outcome: Outcome) -> View:
+    """The columns that selection kept, those that most folds agree on first."""
+    shares = defaultdict(list)
+    for fold in outcome.folds:
+        total = sum(fold.importances.values()) or 1
+        for column, weight in fold.importances.items():
+            shares[column].append(weight / total)
+    ordered = sorted(shares, key=lambda column: (-len(shares[column]), -sum(shares[column])))
+    rows = []
+    for column in ordered[:_MOST_FEATURES]:
+        channel, band, code, reference = parse_column(column)
+        name = CATALOGUE[code].name + (f", against {reference}" if reference else "")
+        share = round(100 * sum(shares[column]) / len(outcome.folds), 2)
+        rows.append([name, column.split("|")[2], channel, band, len(shares[column]), share])
+    cut = f" The first {len(rows)} of {len(ordered):,} are listed." * (len(rows) < len(ordered))
+    return View(
+        title="Features kept",
+        help=f"Each of the {len(outcome.folds)} folds chose from its own training windows.{cut}",
+        table=Table(["Feature", "Code", "Channel", "Band", "Folds", "Importance (%)"], rows),
+    )
