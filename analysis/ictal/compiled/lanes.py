@@ -5,17 +5,28 @@ them can run side by side, and these values keep their state in registers. LLVM 
 whatever the processor has. numba's cache does not notice an edit here: delete the ``*.nbi`` files.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import DTypeLike, NDArray
 
-BYTES = 32
-"""A vector holds 8 float32, or 4 float64 or uint64."""
+BYTES = 64 if "+avx512f" in get_host_cpu_features() else 32
+"""The size of a vector. No result may depend on it."""
+
+
+def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray:
+    """Zeros that start at a vector's boundary: a load that straddles two costs double."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + BYTES, dtype=np.uint8)
+    return memory[-memory.ctypes.data % BYTES :][:size].view(dtype).reshape(shape)
 
 
 class Lanes(types.Type):
@@ -68,13 +79,23 @@ def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def pack(typing: Any, values: Any) -> Any:
-    """A vector from a tuple of one value per lane."""
+def gather(typing: Any, array: Any, positions: Any, index: Any) -> Any:
+    """``array`` at as many of ``positions``, from ``index`` on, as there are lanes. Unchecked."""
+    lanes = Lanes(array.dtype)
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _vector(builder, cgutils.unpack_tuple(builder, arguments[0]))
+        data, places = (
+            context.make_array(kind)(context, builder, value).data
+            for kind, value in zip(signature.args[:2], arguments, strict=False)
+        )
+        places, elements = builder.gep(places, [arguments[2]]), []
+        for lane in range(lanes.count):
+            place = builder.load(builder.gep(places, [ir.IntType(32)(lane)]))
+            place = context.cast(builder, place, positions.dtype, types.intp)
+            elements.append(builder.load(builder.gep(data, [place])))
+        return _vector(builder, elements)
 
-    return Lanes(values.dtype)(values), build
+    return lanes(array, positions, types.intp), build
 
 
 @intrinsic

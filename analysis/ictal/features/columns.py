@@ -2,7 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 from ictal.errors import InputError
 from ictal.features.catalogue import CATALOGUE
@@ -50,7 +53,7 @@ def column_names(settings: FeatureSettings, focus: frozenset[str] = frozenset())
 
     ``settings.channels`` must name the channels. Pooled features come last.
     """
-    return Layout(settings, focus).names
+    return layout_of(settings, focus).names
 
 
 def channels_in_focus(channels: Iterable[str], focus: Iterable[str]) -> tuple[str, ...]:
@@ -76,9 +79,10 @@ class Layout:
     Attributes
     ----------
     crossings : (in focus, out of focus) channel numbers, for the reference ``other``.
-    slots : For (band, code, comparison), a list of (row of the result, first column). A row is
-        a channel, a crossing or a pooled band. The comparison is ``alone``, ``previous``,
-        ``zero``, ``other``, ``swapped`` (a crossing seen from outside the focus) or ``pooled``.
+    slots : For (band, code, comparison), the rows of the result and each one's first column.
+        A row is a channel, a crossing or a pooled band. The comparison is ``alone``,
+        ``previous``, ``zero``, ``other``, ``swapped`` (a crossing seen from outside the focus)
+        or ``pooled``.
     """
 
     def __init__(self, settings: FeatureSettings, focus: frozenset[str]) -> None:
@@ -87,7 +91,7 @@ class Layout:
         self._settings = settings
         self._labels = [channel.replace("|", "/") for channel in settings.channels]
         self.crossings = _cross(settings.channels, focus) if settings.compares_with("other") else []
-        self.slots: dict[tuple[str, str, str], list[tuple[int, int]]] = defaultdict(list)
+        self._slots: dict[tuple[str, str, str], list[tuple[int, int]]] = defaultdict(list)
         self._names: list[str] = []
         features = settings.tabled_features
         for channel, label in enumerate(self._labels):
@@ -103,6 +107,7 @@ class Layout:
                 row = feature.computation.pooled_bands.index(band)
                 self._add(feature, (POOLED, feature.code, POOLED), row, f"{POOLED}|{band}", "")
         self.names = tuple(self._names)
+        self.slots = {slot: np.array(places).T for slot, places in self._slots.items()}
 
     def _comparisons(self, channel: int) -> Iterator[tuple[str, int, str]]:
         for reference in self._settings.references:
@@ -118,13 +123,21 @@ class Layout:
     def _add(
         self, feature: Feature, slot: tuple[str, str, str], row: int, head: str, tail: str
     ) -> None:
-        self.slots[slot].append((row, len(self._names)))
+        self._slots[slot].append((row, len(self._names)))
         self._names += [f"{head}|{code}{tail}" for code in variants_of(feature, self._settings)]
         if len(self._names) > MAX_COLUMNS:
             raise InputError(
                 f"The table would have more than {MAX_COLUMNS:,} columns, which is the limit. "
                 "Choose fewer channels, bands, features or references."
             )
+
+
+def layout_of(settings: FeatureSettings, focus: Iterable[str]) -> Layout:
+    """The layout, worked out once for all the recordings that share it."""
+    return _cached_layout(settings, frozenset(focus))
+
+
+_cached_layout = lru_cache(maxsize=16)(Layout)
 
 
 def _cross(channels: tuple[str, ...], focus: frozenset[str]) -> list[tuple[int, int]]:

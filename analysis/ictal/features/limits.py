@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ictal.errors import InputError
-from ictal.features.columns import POOLED, Layout
+from ictal.features.columns import POOLED, Layout, layout_of
 from ictal.features.settings import FeatureSettings
 from ictal.features.signals import BandSignals, band_signals
 from ictal.filters.bands import parse_band
@@ -46,7 +46,7 @@ def estimate(
     """
     check_settings(settings, rate_hz)
     signals = band_signals(settings, settings.rate_hz or rate_hz)
-    layout, grid = Layout(settings, focus), signals.grid
+    layout, grid = layout_of(settings, focus), signals.grid
     recorded = (round((end - start) * rate_hz) for start, end in stretches)
     rows = sum(grid.count(int(samples * grid.rate_hz / rate_hz + 1e-6)) for samples in recorded)
     columns = len(layout.names)

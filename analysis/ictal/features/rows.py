@@ -24,17 +24,17 @@ def compute_rows(
     columns = np.empty((len(layout.names), n_rows), dtype=np.float32)
     for band, windows in bands:
         results = _Results(windows, layout.crossings, lead)
-        for (slot_band, code, comparison), slots in layout.slots.items():
+        for (slot_band, code, comparison), (rows, firsts) in layout.slots.items():
             if slot_band != band:
                 continue
             feature = CATALOGUE[code]
-            rows, firsts = np.array(slots).T
             values = results.of(feature, comparison)[:, rows]
             if not feature.outputs:
                 values = [TRANSFORMS[name](values[0]) for name in windows.settings.transforms]
-            for variant, variant_values in enumerate(values):
-                columns[firsts + variant] = np.clip(variant_values, -LARGEST, LARGEST)
-    return columns.T
+            with np.errstate(over="ignore"):
+                for variant, variant_values in enumerate(values):
+                    columns[firsts + variant] = variant_values
+    return columns.clip(-LARGEST, LARGEST, out=columns).T
 
 
 class _Results:

@@ -3,9 +3,16 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
 
 from ictal.errors import InputError
 from ictal.features.catalogue import CATALOGUE, VERSION
@@ -142,6 +149,20 @@ class FeatureSettings(Parameters):
         title="Sample entropy r",
         description="Samples match when closer than this many standard deviations.",
     )
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _complain_by_title(
+        cls, value: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo
+    ) -> Any:
+        try:
+            return validate(value)
+        except ValidationError as error:
+            problem, title = error.errors()[0], cls.model_fields[str(info.field_name)].title
+            given = problem["input"]
+            shown = f"{given:g}" if isinstance(given, float) else repr(given)
+            complaint = problem["msg"].removeprefix("Input ")
+            raise InputError(f"{title} {complaint}, not {shown}.") from error
 
     @field_validator("channels")
     @classmethod

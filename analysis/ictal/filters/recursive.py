@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import signal
 
 from ictal.compiled import kernel
+from ictal.compiled.lanes import BYTES, aligned, load, multiply_add, splat, store
 
+_LANES = BYTES // 8
+_PIECE = 256
 _FORGOTTEN = 1e-10
 _RESTART_EVERY = 4
 _NOTCH_QUALITY = 30
@@ -26,6 +28,8 @@ def band_sections(
     attenuation_db: float,
 ) -> NDArray[np.float64]:
     """Second-order sections, shaped (sections, 6). An edge at 0 or Nyquist is left open."""
+    from scipy import signal  # It takes a second to import, and raw signals do without.
+
     low, high = edges_hz
     edges = [edge for edge in edges_hz if 0 < edge < rate_hz / 2]
     if not edges:
@@ -44,6 +48,8 @@ def band_sections(
 
 def notch_sections(notch_hz: float, rate_hz: float) -> NDArray[np.float64]:
     """One section that removes the mains frequency, shaped (1, 6)."""
+    from scipy import signal
+
     return np.concatenate(signal.iirnotch(notch_hz, _NOTCH_QUALITY, fs=rate_hz))[np.newaxis]
 
 
@@ -97,24 +103,58 @@ class RecursiveFilter:
         runs[..., 3] = np.minimum(self.settling + self.period, n_samples - begins)
         sums = self.sections.reshape(-1, 2, 3).sum(axis=2)
         steady_gain = float(np.prod(sums[:, 0] / sums[:, 1]))
-        _run(samples.ravel(), runs.reshape(-1, 4), self.sections, steady_gain, output.ravel())
+        state = aligned((len(self.sections), 2, _LANES), np.float64)
+        piece, runs = aligned((_PIECE, _LANES), np.float64), runs.reshape(-1, 4)
+        _run(samples.ravel(), runs, self.sections, steady_gain, state, piece, output.ravel())
         return output
 
 
 @kernel
-def _run(samples: NDArray, runs: NDArray, sections: NDArray, gain: float, output: NDArray) -> None:
-    """Each run is (where it reads, where it writes, steps until it writes, steps in all)."""
-    state = np.empty((len(sections), 2))
-    for run in range(len(runs)):
-        source, target, silent, steps = runs[run, 0], runs[run, 1], runs[run, 2], runs[run, 3]
-        level = samples[source]
-        state[:] = 0.0
-        for step in range(steps):
-            value = samples[source + step] - level
-            for s in range(len(sections)):
-                result = sections[s, 0] * value + state[s, 0]
-                state[s, 0] = sections[s, 1] * value + state[s, 1] - sections[s, 4] * result
-                state[s, 1] = sections[s, 2] * value - sections[s, 5] * result
-                value = result
-            if step >= silent:
-                output[target + step] = (value + gain * level + _ROUNDER) - _ROUNDER
+def _run(
+    samples: NDArray,
+    runs: NDArray,
+    sections: NDArray,
+    gain: float,
+    state: NDArray,
+    piece: NDArray,
+    output: NDArray,
+) -> None:
+    """One run in each lane: (where it reads, where it writes, steps until it writes, steps in all).
+
+    A run filters the departures from its first sample, as if that level had always stood.
+    """
+    for first in range(0, len(runs), _LANES):
+        group, longest = runs[first : first + _LANES], 0
+        for lane in range(len(group)):
+            longest = max(longest, group[lane, 3])
+        for vector in range(2 * len(sections)):
+            store(state, vector * _LANES, splat(0.0))
+        for begin in range(0, longest, _PIECE):
+            for step in range(_PIECE):
+                store(piece, step * _LANES, splat(0.0))
+            for lane in range(len(group)):
+                level, x = samples[group[lane, 0]], samples[group[lane, 0] + begin :]
+                for step in range(min(_PIECE, group[lane, 3] - begin)):
+                    piece[step, lane] = x[step] - level
+            _cascade(sections, state, piece)
+            for lane in range(len(group)):
+                level, silent = gain * samples[group[lane, 0]], max(group[lane, 2] - begin, 0)
+                filtered, y = piece[silent:], output[group[lane, 1] + begin + silent :]
+                for step in range(min(_PIECE, group[lane, 3] - begin) - silent):
+                    y[step] = (filtered[step, lane] + level + _ROUNDER) - _ROUNDER
+
+
+@kernel
+def _cascade(sections: NDArray, state: NDArray, piece: NDArray) -> None:
+    """The transposed direct form II, in place."""
+    for step in range(_PIECE):
+        value = load(piece, step * _LANES)
+        for s in range(len(sections)):
+            near, far = 2 * s * _LANES, (2 * s + 1) * _LANES
+            result = multiply_add(splat(sections[s, 0]), value, load(state, near))
+            carried = multiply_add(splat(sections[s, 1]), value, load(state, far))
+            store(state, near, multiply_add(splat(-sections[s, 4]), result, carried))
+            carried = splat(sections[s, 2]) * value
+            store(state, far, multiply_add(splat(-sections[s, 5]), result, carried))
+            value = result
+        store(piece, step * _LANES, value)

@@ -18,7 +18,9 @@ _MAX_PHASES = 50_000
 _MAX_RATIO = 1000
 
 
-def resample(source: ChannelSource, rate_hz: float, *, causal: bool = False) -> ChannelSource:
+def resample(
+    source: ChannelSource, rate_hz: float, *, causal: bool = False, opening_s: float = 3600.0
+) -> ChannelSource:
     """The same channels at another rate, through a windowed-sinc anti-aliasing filter.
 
     Every output sample is computed from its own neighbours, so ranges may be read in any order
@@ -28,6 +30,8 @@ def resample(source: ChannelSource, rate_hz: float, *, causal: bool = False) -> 
     ----------
     causal : Use no sample later than the one being made. This delays the signal by 16 samples
         of the slower rate (62.5 ms at 256 Hz).
+    opening_s : The signal before a segment is made up from its first 32 such samples, or from
+        this many seconds if that is less.
     """
     if not 1 / _MAX_RATIO <= rate_hz / source.rate_hz <= _MAX_RATIO:
         raise InputError(
@@ -35,19 +39,17 @@ def resample(source: ChannelSource, rate_hz: float, *, causal: bool = False) -> 
         )
     if math.isclose(rate_hz, source.rate_hz, rel_tol=1e-12):
         return source
-    return _Resampled(source, rate_hz, causal)
+    return _Resampled(source, rate_hz, causal, opening_s)
 
 
 class _Resampled:
-    def __init__(self, source: ChannelSource, rate_hz: float, causal: bool) -> None:
+    def __init__(
+        self, source: ChannelSource, rate_hz: float, causal: bool, opening_s: float
+    ) -> None:
         step = Fraction(source.rate_hz / rate_hz).limit_denominator(_MAX_PHASES)
         self._source, self._down, self._up = source, step.numerator, step.denominator
         self.names = source.names
         self.rate_hz = float(rate_hz)
-        self.segments = tuple(
-            Segment(segment.start_s, segment.n_samples * self._up // self._down)
-            for segment in source.segments
-        )
         stretch = max(float(step), 1.0)
         half_width = _HALF_WIDTH * stretch
         delay = half_width if causal else 0.0
@@ -59,16 +61,25 @@ class _Resampled:
         taper = np.i0(_KAISER_BETA * np.sqrt(inside)) * (inside > 0)
         weights = np.sinc(_CUTOFF * distance / stretch) * taper
         self._weights = weights / weights.sum(axis=1, keepdims=True)
+        opening = math.floor(opening_s * rate_hz) * self._down // self._up
+        self._mirrored = min(self._behind + 1, max(opening, 1))
+
+    @property
+    def segments(self) -> tuple[Segment, ...]:
+        return tuple(
+            Segment(segment.start_s, segment.n_samples * self._up // self._down)
+            for segment in self._source.segments
+        )
 
     def read(self, segment: int, start: int, stop: int) -> NDArray[np.float64]:
-        stop = min(stop, self.segments[segment].n_samples)
+        available = self._source.segments[segment].n_samples
+        stop = min(stop, available * self._up // self._down)
         output = np.empty((len(self.names), max(stop - start, 0)))
         if not output.size:
             return output
         nearest, phases = np.divmod(np.arange(start, stop) * self._down, self._up)
-        available = self._source.segments[segment].n_samples
         first, last = int(nearest[0]) - self._behind, int(nearest[-1]) + self._ahead + 1
-        mirrored = min(self._behind + 1, available)
+        mirrored = min(self._mirrored, available)
         samples = read_with_past(self._source, segment, first, min(last, available), mirrored)
         if last > available:
             padding = ((0, 0), (0, last - available))

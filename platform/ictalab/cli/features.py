@@ -17,14 +17,15 @@ from ictal.features import (
     FeatureSettings,
     FeatureTable,
     SignalStatistics,
+    check_settings,
     estimate,
     open_channels,
     stream_tables,
     write_tables,
 )
 from ictal.filters import BANDS, RAW
-from ictal.montage import MONTAGES, montage_channels
-from ictal.read import open_recording
+from ictal.montage import MONTAGES, derive, montage_channels
+from ictal.read import Recording, open_recording
 from ictalab.cli._output import json_option, print_json, progress_printer, warn
 
 _FLAGS = {
@@ -62,7 +63,7 @@ def _settings_options(function: Callable[..., None]) -> Callable[..., None]:
         function = click.option(
             *_FLAGS.get(name, (f"--{name.replace('_', '-')}",)),
             name,
-            type=str if is_list or isinstance(default, str) else float,
+            type={int: int, str: str}.get(type(default), float),
             default=default or None,
             show_default=True,
             metavar="A,B,…" if is_list else None,
@@ -91,8 +92,15 @@ def command(
     if out.exists() and out.samefile(file):
         raise InputError("--out is the recording itself.")
     recording = open_recording(file)
+    asked_for_all = "all" in _split(options["features"].lower())
     settings = _settings(options, recording.labels)
     source, marked = open_channels(recording, settings), frozenset(_split(focus))
+    warnings, rate_hz = list(recording.warnings), settings.rate_hz or source.rate_hz
+    too_fast = [c for c in settings.features if CATALOGUE[c].computation.min_rate_hz > rate_hz]
+    if asked_for_all and too_fast:
+        kept = tuple(code for code in settings.features if code not in too_fast)
+        settings = settings.model_copy(update={"features": kept})
+        warnings.append(f"{', '.join(too_fast)}: left out, as {rate_hz:g} Hz is too low for them.")
     stretches = [(0, segment.n_samples / source.rate_hz) for segment in source.segments]
     size = estimate(settings, stretches, source.rate_hz, marked)
     if not size.rows:
@@ -101,7 +109,7 @@ def command(
             f"No window of {settings.length_s:g} s fits in {file.name}: its longest stretch of "
             f"signal lasts {longest_s:g} s."
         )
-    warnings = list(recording.warnings)
+    warnings += _check_slower_channels(recording, settings, source.rate_hz)
     if settings.needs_statistics:
         learnt = ", ".join(code for code in settings.features if CATALOGUE[code].learnt_from)
         warnings.append(
@@ -139,6 +147,24 @@ def _settings(options: dict[str, Any], labels: tuple[str, ...]) -> FeatureSettin
         code for name in options["features"] for code in _SETS.get(name.lower(), [name])
     ]
     return FeatureSettings(**options)
+
+
+def _check_slower_channels(
+    recording: Recording, settings: FeatureSettings, fastest_hz: float
+) -> list[str]:
+    """Resampling a channel up gives it no higher frequencies, so its own rate limits the bands."""
+    if len({signal.rate_hz for signal in recording.signals}) == 1:
+        return []
+    rates_hz = {channel: derive(recording, [channel]).rate_hz for channel in settings.channels}
+    slower = [f"{name} ({rate:g} Hz)" for name, rate in rates_hz.items() if rate < fastest_hz]
+    if not slower:
+        return []
+    working = settings.model_copy(update={"rate_hz": settings.rate_hz or fastest_hz})
+    check_settings(working, min(rates_hz.values()))
+    return [
+        f"{', '.join(slower)}: resampled to {fastest_hz:g} Hz, the fastest chosen channel's rate. "
+        "Choose a channel alone to keep its own."
+    ]
 
 
 def _finished(

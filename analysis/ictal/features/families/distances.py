@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictal.compiled import kernel, summing_kernel
-from ictal.compiled.lanes import least, load, multiply_add, splat, store
+from ictal.compiled.lanes import BYTES, aligned, least, load, multiply_add, splat, store
 from ictal.features.batch import Pairs, Windows
 from ictal.features.definition import Computation, Feature
 from ictal.features.families.moments import POWER, moments
 
-_LANES = 8
+_LANES = BYTES // 4
 _ROWS = 6
+_PIECE = 128
 _FAR = np.float32(1e18)
 _NEVER = np.float32(np.inf)
 
@@ -27,7 +28,8 @@ def warped(pairs: Pairs) -> NDArray[np.float64]:
     n, share = pairs.windows.length, pairs.windows.settings.warping_band
     band = max(int(n * share + 1e-9), 1)
     # Both signals get the same far-off samples in front, to fill whole groups of rows for free.
-    x, y, costs = np.full((3, n + -n % _ROWS + 1, _LANES), _FAR)
+    x, y, costs = tables = aligned((3, n + -n % _ROWS + 1, _LANES), np.float32)
+    tables[:] = _FAR
     results = np.empty((1, len(pairs)))
     _warp_all(pairs.windows.samples, *pairs.starts, n, band, x, y, costs, results[0])
     return results
@@ -61,17 +63,19 @@ def _warp_all(
     costs: NDArray,
     results: NDArray,
 ) -> None:
-    """Eight pairs at a time, one in each lane. Position 0 of the three tables is the border."""
+    """One pair in each lane. Position 0 of the three tables is the border."""
     padding = len(x) - n
     for first in range(0, len(own), _LANES):
-        for lane in range(_LANES):
-            pair = min(first + lane, len(own) - 1)
-            window, other = samples[own[pair] :], samples[reference[pair] :]
-            # A shared offset changes no distance, but would use up float32's digits.
-            level = window[0]
-            for i in range(n):
-                x[np.uint64(padding + i), lane] = window[i] - level
-                y[np.uint64(padding + i), lane] = other[i] - level
+        # A piece at a time, so that the rows being filled stay in the nearest cache.
+        for begin in range(0, n, _PIECE):
+            for lane in range(_LANES):
+                pair = min(first + lane, len(own) - 1)
+                window, other = samples[own[pair] + begin :], samples[reference[pair] + begin :]
+                # A shared offset changes no distance, but would use up float32's digits.
+                level = samples[own[pair]]
+                for i in range(min(_PIECE, n - begin)):
+                    x[np.uint64(padding + begin + i), lane] = window[i] - level
+                    y[np.uint64(padding + begin + i), lane] = other[i] - level
         _warp(x, y, band, costs)
         for lane in range(min(_LANES, len(own) - first)):
             results[first + lane] = math.sqrt(costs[-1, lane])

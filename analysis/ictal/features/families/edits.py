@@ -1,7 +1,7 @@
 """Edit distances between the symbols of a window and of its reference.
 
-Both follow the bit-parallel recurrences of Myers and Hyyrö, 64 symbols to a word, with four
-pairs side by side. They share the table that says where each symbol occurs.
+Both follow the bit-parallel recurrences of Myers and Hyyrö, 63 symbols to a word, with one
+pair in each lane. They share the table that says where each symbol occurs.
 """
 
 import numpy as np
@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from ictal.compiled import kernel
 from ictal.compiled.bits import count_ones
-from ictal.compiled.lanes import lane_of, load, pack, splat, store
+from ictal.compiled.lanes import BYTES, aligned, gather, lane_of, load, splat, store
 from ictal.features.batch import Pairs, Windows
 from ictal.features.definition import Computation, Feature
 from ictal.features.symbols import symbols
 
-_LANES = 4
+_LANES = BYTES // 8
 # 63 symbols to a word leave its top bit to catch the carry, which lanes have no flag for.
 _BITS = 63
 _WORD = np.uint64(2**_BITS - 1)
@@ -26,7 +26,7 @@ def edits(pairs: Pairs) -> NDArray[np.float64]:
     codes, levels = pairs.windows.shared(symbols)
     n = pairs.windows.length
     places = np.zeros((len(levels), _LANES), dtype=np.uint64)
-    others, carries = np.empty((n, _LANES), dtype=np.uint32), np.empty((n, 3, _LANES), np.uint64)
+    others, carries = aligned((n, _LANES), np.uint32), aligned((n, 3, _LANES), np.uint64)
     results = np.empty((2, len(pairs)))
     _edit_all(codes, *pairs.starts, places.ravel(), others, carries, results)
     return results
@@ -53,11 +53,16 @@ def _edit_all(
     n = len(others)
     for first in range(0, len(own), _LANES):
         lanes = min(_LANES, len(own) - first)
+        # Overlapping windows match but for their lag, so no best path strays further than that.
+        reach = 0
         for lane in range(_LANES):
-            y = codes[reference[first + min(lane, lanes - 1)] :]
+            pair = first + min(lane, lanes - 1)
+            reach = max(reach, abs(own[pair] - reference[pair]))
+            y = codes[reference[pair] :]
             for j in range(n):
                 others[j, lane] = y[j] * _LANES + lane
-                carries[j, 0, lane], carries[j, 1, lane], carries[j, 2, lane] = 0, 1, 0
+        for j in range(3 * n):
+            store(carries, j * _LANES, splat(np.uint64(j % 3 == 1)))
         for lane in range(lanes):
             results[0, first + lane], results[1, first + lane] = 0, n
         for top in range(0, n, _BITS):
@@ -66,7 +71,8 @@ def _edit_all(
                 x = codes[own[first + lane] + top :]
                 for i in range(height):
                     places[x[i] * _LANES + lane] |= _ONE << np.uint64(i)
-            unmatched, rises, falls = _sweep(places, others, carries)
+            columns = slice(max(top - reach, 0), top + height + reach)
+            unmatched, rises, falls = _sweep(places, others[columns], carries[columns])
             used = (_ONE << np.uint64(height)) - _ONE
             for lane in range(lanes):
                 results[0, first + lane] += count_ones(~lane_of(unmatched, lane) & used)
@@ -79,12 +85,11 @@ def _edit_all(
 
 @kernel
 def _sweep(places: NDArray, others: NDArray, carries: NDArray) -> tuple[NDArray, NDArray, NDArray]:
-    """Take one word of rows across all columns; ``carries`` passes each column to the next word."""
+    """Take one word of rows across the columns; ``carries`` passes each column to the next word."""
     word, one, top = splat(_WORD), splat(_ONE), splat(np.uint64(_BITS))
     unmatched, rises, falls = word, word, splat(np.uint64(0))
     for j in range(len(others)):
-        at = others[j]
-        equal = pack((places[at[0]], places[at[1]], places[at[2]], places[at[3]]))
+        equal = gather(places, others, _LANES * j)
         carry = 3 * _LANES * j
 
         matched = unmatched & equal
