@@ -32,7 +32,7 @@ def import_folder(
             patient.same_person_as = study.patients.filter(code=case.person).first()
             patient.save()
         opened = case.open()
-        content = opened._source.read(0, opened._source.size)
+        content = opened.source.read(0, opened.source.size)
         checksum = hashlib.sha256(content).hexdigest()
         recording = Recording(
             patient=patient,

@@ -1,5 +1,7 @@
 import secrets
+from collections import Counter
 from datetime import datetime, time, timedelta
+from itertools import pairwise
 
 from django.db import models
 from django.urls import reverse
@@ -87,7 +89,7 @@ class Recording(Identified):
     stretches = models.JSONField(default=list, help_text="The recorded [start, end] intervals.")
     duration_s = models.FloatField(default=0)
     timeline = models.JSONField(null=True)
-    warnings = models.JSONField(default=list)
+    notes = models.JSONField(default=list, help_text="What was noticed as it arrived.")
     quality = models.JSONField(default=dict)
     unknown_units = models.JSONField(default=list, help_text="EEG signals that state no unit.")
     unit = models.CharField(max_length=8, blank=True, help_text="What the user set for those.")
@@ -97,10 +99,9 @@ class Recording(Identified):
     # Stands in for an unknown start once the user has ordered the patient's recordings.
     placed_at = models.DateTimeField(null=True)
 
-    # The stored signal is the uploaded file itself, or else a de-identified copy with these dates.
+    # The stored signal is the uploaded file itself, or else a de-identified copy of it.
     is_as_uploaded = models.BooleanField(default=False)
-    stored_shift_days = models.IntegerField(default=0)
-    original_names = models.JSONField(default=list, help_text="Files that it was converted from.")
+    n_originals = models.IntegerField(default=0, help_text="Uploaded files kept beside a copy.")
     # Keyed hashes of the header's names and ids, and of the name that the file arrived under.
     identity_digests = models.JSONField(default=list)
     name_digest = models.CharField(max_length=32, blank=True)
@@ -134,12 +135,14 @@ class Recording(Identified):
     def annotations_key(self) -> str:
         return f"{self.object_prefix}/annotations"
 
-    def original_key(self, number: int) -> str:
-        return f"{self.object_prefix}/original-{number}"
+    @property
+    def originals_prefix(self) -> str:
+        """Under it lie the uploaded files by number, and ``names``, a JSON list of their names."""
+        return f"{self.object_prefix}/originals"
 
     @property
     def has_original(self) -> bool:
-        return self.is_as_uploaded or bool(self.original_names)
+        return self.is_as_uploaded or self.n_originals > 0
 
     @property
     def signal_labels(self) -> list[str]:
@@ -152,6 +155,30 @@ class Recording(Identified):
     @property
     def span_s(self) -> float:
         return float(self.stretches[-1][1]) if self.stretches else 0.0
+
+    @property
+    def gaps(self) -> tuple[Interval, ...]:
+        return tuple((before[1], after[0]) for before, after in pairwise(self.stretches))
+
+    @property
+    def rates(self) -> list[float]:
+        """Each sampling rate once, the commonest first."""
+        return [rate for rate, _ in Counter(self.signal_rates).most_common()]
+
+    @property
+    def findings(self) -> list[str]:
+        """Everything that is odd about it, in plain words."""
+        return [*self.notes, *(finding["text"] for finding in self.quality.get("findings", ()))]
+
+    @property
+    def shown_start(self) -> datetime | None:
+        """The true date is shown only for as long as an original that holds it is kept."""
+        return self.start if self.has_original else self.patient.shifted(self.start)
+
+    @property
+    def path(self) -> str:
+        """Unique in the study: what label files and exports call it."""
+        return f"{self.patient.code}/{self.name}"
 
     @property
     def start(self) -> datetime | None:
@@ -208,8 +235,9 @@ class LabelFile(Identified):
     study = models.ForeignKey(Study, models.CASCADE, related_name="label_files")
     added_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     name = models.CharField(max_length=300)
-    # Narrows down the recordings that it can mean, where their names repeat between patients.
+    # Whose labels these are, as far as the file's name and place tell.
     patient = models.ForeignKey(Patient, models.CASCADE, null=True, related_name="+")
+    recording = models.ForeignKey(Recording, models.CASCADE, null=True, related_name="+")
 
     team_path = "study__team"
     objects = TeamQuerySet.as_manager()
