@@ -65,3 +65,15 @@ def kept_features(outcome: Outcome) -> View:
         help=f"Each of the {len(outcome.folds)} folds chose from its own training windows.{cut}",
         table=Table(["Feature", "Code", "Channel", "Band", "Folds", "Importance (%)"], rows),
     )
+
+
+def mirrored_past(newest: NDArray[np.int_], lags: NDArray[np.int_]) -> NDArray[np.int_]:
+    """The position of each lag before each newest value, shaped (newest, lags).
+
+    Where that would be negative, the values so far are mirrored: unlike zeros or a repeated
+    edge, they have the level and spread of a real past.
+    """
+    newest = newest[:, np.newaxis]
+    period = np.maximum(2 * newest, 1)
+    folded = (newest - lags) % period
+    return np.minimum(folded, period - folded)
