@@ -53,7 +53,7 @@ def write_source(
     patient: str = "X X X X",
     equipment: str = "X",
     progress: Progress = silent,
-) -> None:
+) -> list[str]:
     """Write gap-free channels as EDF+ (16 bits), or as BDF+ (24 bits) if the path ends in .bdf.
 
     Memory stays bounded. Each channel is scaled to its own range, so nothing is clipped. A last
@@ -63,25 +63,32 @@ def write_source(
     ----------
     units : The unit of each channel's values; µV by default.
     patient : The EDF+ patient field: code, sex, birth date and name.
+
+    Returns
+    -------
+    Warnings about what the format could not hold.
     """
     if len(source.segments) != 1:
         raise InputError("A recording with gaps cannot be written.")
     n_samples = source.segments[0].n_samples
     if not n_samples or not 0 < len(source.names) < limits.MAX_SIGNALS:
         raise InputError(f"A recording needs samples, and 1 to {limits.MAX_SIGNALS - 1} channels.")
+    if len(annotations) > limits.MAX_ANNOTATIONS:
+        raise InputError(
+            f"There are more annotations than the limit of {limits.MAX_ANNOTATIONS:,}."
+        )
     path = Path(path)
     width = 3 if path.suffix.lower() == ".bdf" else 2
     kind, top = ("BDF", 2**23 - 1) if width == 3 else ("EDF", 2**15 - 1)
     per_record, record_s = _record_shape(source.rate_hz, len(source.names))
     n_records = -(-n_samples // per_record)
+    labels, warnings = _labels(source.names)
     ranges = _ranges(source, per_record, portion(progress, 0, 0.4))
     notes = _Notes(annotations, start, record_s, n_records, width)
 
     signals = [
         _signal_fields(name, unit, ends, top, per_record)
-        for name, unit, ends in zip(
-            source.names, units or ["uV"] * len(ranges), ranges, strict=True
-        )
+        for name, unit, ends in zip(labels, units or ["uV"] * len(ranges), ranges, strict=True)
     ]
     signals.append(_signal_fields(f"{kind} Annotations", "", ("-1", "1"), top, notes.size // width))
     padding = n_records * per_record - n_samples
@@ -112,6 +119,25 @@ def write_source(
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)
+    return warnings
+
+
+def _labels(names: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Names cut to the field's width. Those that would then be equal are numbered."""
+    width = SIGNAL_FIELDS["label"]
+    labels, warnings = [], []
+    for number, name in enumerate(names, 1):
+        label = _shortened(name, width)
+        if label != name:
+            if label in labels or label in names:
+                label = f"{_shortened(name, width - 1 - len(str(number)))}~{number}"
+            warnings.append(f"The label “{name}” is too long, and is shortened to “{label}”.")
+        labels.append(label)
+    return labels, warnings
+
+
+def _shortened(text: str, width: int) -> str:
+    return text.encode(errors="replace")[:width].decode(errors="ignore")
 
 
 def _record_shape(rate_hz: float, n_channels: int) -> tuple[int, Decimal]:
@@ -179,7 +205,8 @@ def _signal_fields(
 
 
 def _encoded(fields: dict[str, object]) -> dict[str, bytes]:
-    return {name: str(value).encode("latin-1", "replace") for name, value in fields.items()}
+    widths = FILE_FIELDS | SIGNAL_FIELDS
+    return {name: _shortened(str(value), widths[name]).encode() for name, value in fields.items()}
 
 
 def _records(digital: NDArray[np.float64], per_record: int, width: int) -> NDArray[np.uint8]:

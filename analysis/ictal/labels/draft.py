@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ictal import limits
 from ictal.errors import InputError
 from ictal.intervals import Interval, unite
-from ictal.labels.names import NameIndex, name_key, sidecar_subject
+from ictal.labels.names import NameIndex, could_describe, name_key, sidecar_subject
 from ictal.labels.options import KnownRecording, LabelOptions
 from ictal.labels.preview import EventText, FlaggedRow, LabelPreview
 
@@ -78,8 +78,10 @@ class Draft:
         except Unclear as problem:
             raise InputError(f"{problem} Choose the recording of these labels.") from None
         if found.name not in self.known and len(self.known) == 1 and not self.options.recording:
-            (found,) = self.known.values()
-            self.warn(f"The labels name no recording, and are taken to belong to {found.name}.")
+            (only,) = self.known.values()
+            if could_describe(self.file_name, only.name):
+                self.warn(f"The labels name no recording, and are taken to belong to {only.name}.")
+                return only
         return found
 
     def cover(self, recording: KnownRecording, rows: int = 0) -> None:

@@ -48,7 +48,7 @@ def text_table(text: str, options: LabelOptions) -> Table:
     tables = []
     for separator in _SEPARATORS:
         try:
-            top = list(islice(_split(text[:100_000], separator), _ROWS_ABOVE_A_HEADER))
+            top = list(islice(split_rows(text[:100_000], separator), _ROWS_ABOVE_A_HEADER))
         except InputError:
             continue
         if (separator != " " or not tables) and (table := _below_header(top, options)):
@@ -56,13 +56,14 @@ def text_table(text: str, options: LabelOptions) -> Table:
     if not tables:
         raise InputError(_NO_HEADER)
     separator = max(tables, key=lambda found: found[0])[1]
-    table = _below_header(_bounded(_split(text, separator)), options, separator=separator)
+    table = _below_header(_bounded(split_rows(text, separator)), options, separator=separator)
     if table is None:
         raise InputError(_NO_HEADER)
     return table
 
 
-def _split(text: str, separator: str) -> Iterator[Row]:
+def split_rows(text: str, separator: str) -> Iterator[Row]:
+    """The rows that are not empty, with their line numbers."""
     lines: Iterator[str] = io.StringIO(text, newline=None)
     if separator == " ":
         lines = (" ".join(line.split()) for line in lines)

@@ -29,6 +29,16 @@ def sidecar_subject(file_name: str) -> str:
     return _LABEL_SUFFIX.sub("", name) or name
 
 
+def could_describe(file_name: str, recording: str) -> bool:
+    """False for a label file that seems to be named after another recording, as ``b_events.tsv``
+    or ``rec2.csv`` beside ``rec1.edf``."""
+    subject = _fold(sidecar_subject(file_name))
+    if re.search(rf"(?<![^\W_]){re.escape(subject)}(?![^\W_])", _fold(recording)):
+        return True
+    is_sidecar = re.search(r"(?i)._events\.tsv$|\.(seizures|tse|tse_bi|csv_bi)$", file_name)
+    return not is_sidecar and not re.search(r"\d", subject)
+
+
 def _fold(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold().strip()
 

@@ -48,8 +48,9 @@ END = words(
 BACKGROUND = words(r"bckg background inter\W?i[ck]tal\w* baseline normal")
 NOT_A_SEIZURE = words(
     r"art[ie]fa[ck]t\w* artf spikes? sharp\w* sleep\w* awake wake eyes? movement blink\w* photic "
-    r"hyperventilation impedance impd calibration slow\w* ieds? pre\W?i[ck]tal\w* post\W?i[ck]tal\w* "
-    r"nesz pnes pnea psychogeni?c? pseudo\w* non\W?epilep\w+ dissociative"
+    r"hyperventilation impedance impd calibration slow\w* ieds? pre\W?i[ck]tal\w* "
+    r"post\W?i[ck]tal\w* nesz pnes pnea psychogeni?c? pseudo\w* non\W?epilep\w+ "
+    r"dissociative"
 )
 NOTHING = words(
     r"no none not without negative kein\w* nicht ohne nein pas sans aucune? sin ningun\w* senza "
@@ -66,9 +67,9 @@ _MIMIC = words(r"pnes pnea psychogeni?c?\w* pseudo\w* non\W?epilep\w+ dissociati
 _AROUND = re.compile(r"\b(?:pre|post|inter|peri|prae?)\W?$")
 _DOUBT = words(
     r"possibl[ey] poss probabl[ey] prob maybe suspect\w* suspici\w+ questionable query unclear "
-    r"uncertain like r/o rule\sout fraglich\w* verdacht\w* moglich\w* posible sospech\w+ sospett\w+ "
-    r"possibile probabile mogelijk\w* detect\w* alarm button probability before after prior "
-    r"history precautions? medication false art[ie]fa[ck]t\w*",
+    r"uncertain like r/o rule\sout fraglich\w* verdacht\w* moglich\w* posible sospech\w+ "
+    r"sospett\w+ possibile probabile mogelijk\w* detect\w* alarm button probability before "
+    r"after prior history precautions? medication false art[ie]fa[ck]t\w*",
     r"\? 疑",
 )
 _BARE_START = re.compile(r"(?:eeg |clinical |electrographic |electrical )?onset\W*\d*")

@@ -25,24 +25,38 @@ def derive(recording: Recording, channels: Sequence[str]) -> ChannelSource:
     InputError
         Naming the electrodes that are missing. None is ever filled with zeros.
     """
-    if not channels:
-        raise InputError("No channel is chosen, or the recording holds no EEG signal.")
-    wiring = Wiring(recording.labels)
-    found = {channel: wiring.recipe(channel) for channel in channels}
-    recipes = [recipe for channel in channels if (recipe := found[channel])]
-    if len(recipes) < len(channels):
-        raise InputError(_explain(wiring, [name for name in found if found[name] is None]))
-    average = (wiring.average() or {}) if any(recipe.averaged for recipe in recipes) else {}
-
+    recipes, average, needed = _plan(recording.labels, channels)
     usable = [position for position, signal in enumerate(recording.signals) if not signal.problem]
     by_rate: dict[float, list[int]] = {}
-    for needed in sorted({*average, *(term for recipe in recipes for term in recipe.terms)}):
-        by_rate.setdefault(recording.signals[usable[needed]].rate_hz, []).append(needed)
+    for member in needed:
+        by_rate.setdefault(recording.signals[usable[member]].rate_hz, []).append(member)
     groups = [
         (members, _at_rate(recording.channels([usable[m] for m in members]), max(by_rate)))
         for _, members in sorted(by_rate.items(), reverse=True)
     ]
     return _Derived(tuple(channels), recipes, average, groups)
+
+
+def derived_rate(
+    labels: Sequence[str], rates_hz: Sequence[float], channels: Sequence[str]
+) -> float:
+    """The rate that :func:`derive` gives, from the usable signals' labels and rates alone."""
+    _, _, needed = _plan(labels, channels)
+    return max(rates_hz[position] for position in needed)
+
+
+def _plan(labels: Sequence[str], channels: Sequence[str]) -> tuple[list[Recipe], Terms, list[int]]:
+    """Each channel's recipe, the average if any uses it, and the signals that they all need."""
+    if not channels:
+        raise InputError("No channel is chosen, or the recording holds no EEG signal.")
+    wiring = Wiring(labels)
+    found = {channel: wiring.recipe(channel) for channel in channels}
+    recipes = [recipe for channel in channels if (recipe := found[channel])]
+    if len(recipes) < len(channels):
+        raise InputError(_explain(wiring, [name for name in found if found[name] is None]))
+    average = (wiring.average() or {}) if any(recipe.averaged for recipe in recipes) else {}
+    needed = {*average, *(term for recipe in recipes for term in recipe.terms)}
+    return recipes, average, sorted(needed)
 
 
 def _at_rate(source: ChannelSource, rate_hz: float) -> ChannelSource:
@@ -102,16 +116,3 @@ def _add(terms: Terms, signals: dict[int, NDArray[np.float64]], total: NDArray[n
     # Not a matrix product, whose rounding would depend on how much is read at once.
     for position, weight in terms.items():
         total += signals[position] if weight == 1 else weight * signals[position]
-
-
-def derived_rate(
-    labels: Sequence[str], rates_hz: Sequence[float], channels: Sequence[str]
-) -> float:
-    """The rate that :func:`derive` gives, from the usable signals' labels and rates alone."""
-    wiring = Wiring(labels)
-    found = {channel: wiring.recipe(channel) for channel in channels}
-    if lacking := [name for name in found if found[name] is None]:
-        raise InputError(_explain(wiring, lacking))
-    recipes = [recipe for recipe in found.values() if recipe]
-    average = (wiring.average() or {}) if any(recipe.averaged for recipe in recipes) else {}
-    return max(rates_hz[n] for n in {*average, *(term for one in recipes for term in one.terms)})

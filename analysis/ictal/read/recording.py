@@ -29,6 +29,7 @@ class Recording:
 
     Attributes
     ----------
+    source : The bytes of the EDF or BDF file.
     signals : Every signal but the annotations, in the file's order, usable or not.
     stretches : The recorded intervals, between the gaps.
     timeline : Can be stored, to open the file again from its header alone.
@@ -41,9 +42,10 @@ class Recording:
         timeline: Timeline | None = None,
         units: Mapping[str, str] | None = None,
         notes: Sequence[str] = (),
+        converted_from: str = "",
     ) -> None:
-        self._source = source
-        self._notes = tuple(notes)
+        self.source = source
+        self._notes, self._converted_from = tuple(notes), converted_from
         self._header = header = read_header(source)
         if header.n_records == 0:
             raise InputError(
@@ -64,11 +66,14 @@ class Recording:
 
     @cached_property
     def _scan(self) -> Scan:
-        return scan_records(self._source, self._header)
+        return scan_records(self.source, self._header)
 
     @property
     def format(self) -> str:
-        """``EDF`` or ``BDF``, with ``+C`` or ``+D`` if it has an annotation signal."""
+        """``EDF`` or ``BDF``, with ``+C`` or ``+D`` if it has an annotation signal; or the title
+        of the format that it was converted from."""
+        if self._converted_from:
+            return self._converted_from
         header = self._header
         plus = "+D" if header.marked_discontinuous else "+C"
         return ("EDF" if header.sample_bytes == 2 else "BDF") + plus * bool(header.annotation_slots)
@@ -168,7 +173,7 @@ class Recording:
         """
         start, stop, _ = slice(start, stop).indices(self.n_samples(signal))
         return read_samples(
-            self._source, self._header, self._usable([signal]), start, stop, in_microvolts=False
+            self.source, self._header, self._usable([signal]), start, stop, in_microvolts=False
         )[0]
 
     def channels(self, signals: Sequence[int]) -> ChannelSource:
@@ -188,7 +193,7 @@ class Recording:
 
 class _Channels:
     def __init__(self, recording: Recording, signals: list[Signal], n_samples: int) -> None:
-        self._source, self._header, self._signals = recording._source, recording._header, signals
+        self._source, self._header, self._signals = recording.source, recording._header, signals
         self.names = tuple(signal.label for signal in signals)
         self.rate_hz = signals[0].rate_hz
         runs = recording.timeline.runs

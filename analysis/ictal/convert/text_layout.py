@@ -1,0 +1,219 @@
+"""How a text file lays out its samples, going by its first lines."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from io import TextIOWrapper
+from itertools import islice
+
+from ictal import limits
+from ictal.errors import InputError
+from ictal.labels.decoding import marked_encoding
+from ictal.labels.headings import find_columns
+from ictal.labels.options import LabelOptions
+from ictal.read import VOLTAGE_UNITS, ByteSource, MemoryBytes
+from ictal.read.byte_sources import as_file
+from ictal.read.units import decode_text, microvolts_per
+
+Line = tuple[int, str]
+
+_PEEK_BYTES = 512 * 1024
+_PEEK_LINES = 2000
+_LINES_ABOVE = 200
+_FEWEST_SAMPLES = 32
+_LONGEST_LINE = 128 * 1024
+_NUMBER = r"[+-]?(?:\d[\d.,']*|[.,]\d+)(?:[eE][+-]?\d+)?"
+_NUMBERS_ONLY = re.compile(r"(?=.*\d)(?:[\d\s.,;|'\"+-]|(?<=[\d.])[eE]|(?i:nan|inf))+")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[.,]\d{3})+")
+_RATE = re.compile(
+    r"(?i)\b(?:sampl\w*[ _]?(?:rate|freq\w*)|rate(?:_hz)?|s?freq\w*|srate|fs|abtast\w+)\b"
+    r"(?: ?[(\[](k?)hz[)\]])?[\s:=,;\"]*(\d{1,7}(?:[.,]\d{1,12})?) ?(k?)"
+)
+_UNIT_LINE = re.compile(r"(?i)\bunits?\b[\s:=,;\"]*(\w+)")
+_HEADING = re.compile(r"(.*?)(?: ?[(\[](.*)[)\]]|[ _/]((?:[uµμmn]?V|m?s|sec)))?", re.IGNORECASE)
+_TIME = re.compile(r"(?i)t|times?|time ?stamps?|zeit|temps|tiempo|tempo|sec(?:ond)?s?|ms")
+_COUNTER = re.compile(r"(?i)|#|n|nr|no|index|idx|samples?(?:[ _](?:index|number|no))?")
+_INVISIBLE = str.maketrans({"\ufeff": "", "\x1a": "", "\0": "", "\xa0": " ", "−": "-"})
+
+
+class RateNeeded(InputError):
+    """A text recording states no sampling rate, and none was given."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """``separator`` is None for any white space. ``headings`` are (name, unit), if any."""
+
+    first_row: int
+    separator: str | None
+    decimal_mark: str
+    n_columns: int
+    headings: tuple[tuple[str, str], ...]
+    rate_hz: float | None
+    unit: str
+
+    @property
+    def time_column(self) -> int | None:
+        return next((n for n, (name, _) in enumerate(self.headings) if _TIME.fullmatch(name)), None)
+
+    @property
+    def counters(self) -> list[int]:
+        """The columns that only number the rows, going by their headings."""
+        if self.n_columns == 1:
+            return []
+        return [n for n, (name, _) in enumerate(self.headings[:2]) if _COUNTER.fullmatch(name)]
+
+
+def lines_of(source: ByteSource) -> Iterator[Line]:
+    """Each line that is not blank, with its number."""
+    encoding = marked_encoding(source.read(0, 400))
+    with TextIOWrapper(as_file(source), encoding or "latin-1", errors="replace") as file:
+        for row, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
+            if len(line) == _LONGEST_LINE:
+                raise InputError(
+                    f"Line {row} is too long. Each line is one sample of each channel."
+                )
+            if not line.isascii() or "\x1a" in line:
+                line = (line if encoding else decode_text(line.encode("latin-1"))).translate(
+                    _INVISIBLE
+                )
+            if line.strip(' \t\n,;|"\0'):
+                yield row, line.rstrip("\n")
+
+
+def _top(source: ByteSource) -> tuple[list[Line], list[Line]]:
+    """The lines above the samples, and the first lines of samples."""
+    lines = list(islice(lines_of(MemoryBytes(source.read(0, _PEEK_BYTES))), _PEEK_LINES))
+    if source.size > _PEEK_BYTES:
+        del lines[-1:]
+    is_numeric = [bool(_NUMBERS_ONLY.fullmatch(line)) for _, line in lines]
+    starts = (n for n in range(min(len(lines), _LINES_ABOVE)) if all(is_numeric[n : n + 3]))
+    first = next(starts, len(lines))
+    rest = zip(lines[first:], is_numeric[first:], strict=True)
+    return lines[:first], [line for line, numeric in rest if numeric]
+
+
+def is_samples(source: ByteSource) -> bool:
+    """Whether a text is a recording, rather than a label table or prose."""
+    try:
+        above, samples = _top(source)
+    except InputError:
+        return False
+    for _, line in above[-3:]:
+        for cells in (re.split(r"[\t,;|]", line.replace('"', "")), line.split()):
+            if (find_columns(cells, LabelOptions()) or {}).keys() & {"end", "duration"}:
+                return False
+    return len(samples) >= (_FEWEST_SAMPLES if source.size <= _PEEK_BYTES else 3)
+
+
+def cells_of(line: str, separator: str | None) -> list[str]:
+    if separator is None:
+        return line.replace('"', " ").split()
+    cells = next(csv.reader([line], delimiter=separator)) if '"' in line else line.split(separator)
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return [cell.strip() for cell in cells]
+
+
+def find_layout(source: ByteSource) -> Layout:
+    above, samples = _top(source)
+    if not samples:
+        raise InputError("The text holds no lines of numbers.")
+    texts = [line for _, line in samples]
+    separator = _separator(texts, [line for _, line in above])
+    rows = [cells_of(line, separator) for line in texts]
+    if len(rows[0]) >= limits.MAX_SIGNALS:
+        raise InputError(
+            f"The text has more columns than the limit of {limits.MAX_SIGNALS - 1}. Each line is "
+            "one sample of each channel."
+        )
+    remarks = "\n".join(line[:300] for _, line in above)
+    unit = _UNIT_LINE.search(remarks)
+    return Layout(
+        first_row=samples[0][0],
+        separator=separator,
+        decimal_mark=_decimal_mark([cell for row in rows for cell in row], separator),
+        n_columns=len(rows[0]),
+        headings=_headings([line for _, line in above[-2:]], separator, len(rows[0])),
+        rate_hz=_stated_rate(remarks),
+        unit=unit_name(unit[1]) if unit else "",
+    )
+
+
+def unit_name(text: str) -> str:
+    factor = microvolts_per(text)
+    return next((name for name, each in VOLTAGE_UNITS.items() if each == factor), "")
+
+
+def _stated_rate(remarks: str) -> float | None:
+    rates = {
+        float(number.replace(",", ".")) * (1000 if before or after else 1)
+        for before, number, after in _RATE.findall(remarks)
+        if not _GROUPED.fullmatch(number) or float(number.replace(",", ".")) > 50
+    }
+    return rates.pop() if len(rates) == 1 else None
+
+
+def _separator(lines: Sequence[str], above: Sequence[str]) -> str | None:
+    for separator in ";|\t":
+        if all(separator in line for line in lines[:3]):
+            return separator
+    if any(re.search(r",\s|\s,|\",", line) for line in lines[:3]):
+        return ","
+    if not any("," in line for line in lines) or len(lines[0].split()) > 1:
+        return None
+    if all(re.fullmatch(r"\s*\"?[+-]?\d+(?:,\d+(?:[eE][+-]?\d+)?)?\"?\s*", line) for line in lines):
+        is_paired = all("," in line for line in lines) and '"' not in lines[0]
+        heading = above[-1] if above and not _is_remark(above[-1]) else ""
+        if is_paired and not heading:
+            raise InputError(
+                "A line such as 12,5 can be one sample with a decimal comma or two channels: put "
+                "the channels' names on a first line."
+            )
+        return "," if is_paired and len(cells_of(heading, ",")) > 1 else None
+    return ","
+
+
+def _decimal_mark(cells: Sequence[str], separator: str | None) -> str:
+    marked = [cell for cell in cells if re.search(r"[.,]", cell) and re.fullmatch(_NUMBER, cell)]
+    shown = {re.findall(r"[.,]", cell)[-1] for cell in marked if not _GROUPED.fullmatch(cell)}
+    if len(shown) > 1:
+        raise InputError("The numbers mix decimal points and decimal commas.")
+    if not shown and marked and len(marked) < len(cells) and separator != ",":
+        raise InputError(
+            f"{marked[0]} can have decimals or be over a thousand: save the numbers without "
+            "thousands separators, or all with decimals."
+        )
+    if not shown and separator == ",":
+        return "."
+    return shown.pop() if shown else "," if marked and "," in marked[0] else "."
+
+
+def _is_remark(line: str) -> bool:
+    return bool(_RATE.search(line) or _UNIT_LINE.search(line))
+
+
+def _headings(
+    above: Sequence[str], separator: str | None, n_columns: int
+) -> tuple[tuple[str, str], ...]:
+    """Names come from the last line above the samples, or the one before a line of units."""
+    rows = []
+    for line in above:
+        text = re.sub(r"^\s*[#%]+ ?(?![,;\t])", "", line)
+        if separator is None:
+            cells = (
+                [text.strip(' "')]
+                if n_columns == 1
+                else cells_of(re.sub(r" (?=[(\[])", "", text), None)
+            )
+        else:
+            cells = cells_of(text, separator)
+        is_title = n_columns == 1 and len(text.split()) > 2
+        rows.append(
+            cells if len(cells) == n_columns and not _is_remark(line) and not is_title else []
+        )
+    if len(rows) == 2 and all(rows) and any(map(unit_name, rows[1])):
+        return tuple((name, unit.strip("()[]")) for name, unit in zip(*rows, strict=True))
+    matches = (_HEADING.fullmatch(cell.strip("'")) for cell in (rows[-1] if rows else ()))
+    return tuple((match[1], match[2] or match[3] or "") for match in matches if match)

@@ -1,0 +1,151 @@
+"""Names, ids and dates out of free text."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from datetime import date
+from itertools import permutations
+
+from ictal.deidentify.clinical_words import CLINICAL_WORDS
+from ictal.electrodes import is_scalp
+from ictal.labels.vocabulary import meaning_of, plain
+from ictal.read.dates import MONTHS
+
+IsIdentifying = Callable[[str], bool]
+
+_RUN = re.compile(r"(?:[^\W_]|[\u0300-\u036f])+")
+_PART = re.compile(r"\d+|\D+")
+_MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*"
+_DATE = re.compile(
+    rf"(?<!\d)\d{{1,4}}[ ._/-]?(?:\d\d?|{_MONTH})[ ._/-]?\d{{2,4}}(?!\d)", re.IGNORECASE
+)
+_NUMBERS = re.compile(r"\d+(?:[ .,:/_()-]{1,2}\d+)*")
+_SMALL_NUMBER = re.compile(r"\d{1,3}|\d[.,-]\d|\d\d?:\d\d(?::\d\d)?")
+_SHARP_WAVE = re.compile(r"[\s_-]*(?:waves?|and[\s_-]slow|transients?)\b", re.IGNORECASE)
+_PLACEHOLDERS = frozenset(
+    {"no", "name", "noname", "anonymous", "anonymized", "anonymised", "anon", "unknown", "none"}
+    | {"male", "female", "age", "yr", "years", "patient", "subject", "sub", "id", "dob", "sex"}
+    | {"startdate", "edf", "bdf", "eeg", "de", "da", "di", "la", "le", "van", "von", "der"}
+    | {month.lower() for month in MONTHS} - {"jan", "may", "jun"}
+)
+_SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
+_SHORTEST_ID = 4
+_SHORTEST_INSIDE = 5
+_LONGEST_WORD = 40
+_MOST_NAMES = 8
+_BY_MEANING = {
+    "seizure": "sz",
+    "start": "sz start",
+    "end": "sz end",
+    "uncertain": "sz?",
+    "negated": "no sz",
+}
+
+
+def never(word: str) -> bool:
+    """Knows of no identifying word."""
+    return False
+
+
+def _fold(text: str) -> str:
+    return plain(text).replace(" ", "")
+
+
+def _is_unspaced(word: str) -> bool:
+    return unicodedata.east_asian_width(word[0]) == "W"
+
+
+def words_of(fields: Iterable[str], born: date | None = None) -> frozenset[str]:
+    """The folded words by which these names and ids, and this birth date, could be recognised."""
+    words = set()
+    if born:
+        orders = ("%Y%m%d", "%d%m%Y", "%m%d%Y", "%d%m%y", "%m%d%y", "%y%m%d")
+        words |= {born.strftime(order) for order in orders}
+        words.add(f"{born.day:02}{MONTHS[born.month - 1].lower()}{born.year}")
+    for field in fields:
+        for spelling in {field, field.lower().translate(_SPELT_OUT)}:
+            runs = [_fold(run) for run in _RUN.findall(spelling)]
+            names = [
+                word
+                for word in [*runs, *(_RUN.findall(plain(spelling)) if field.isalpha() else ())]
+                if word.isalpha() and word not in _PLACEHOLDERS and word.strip("x")
+            ]
+            words |= {name for name in names if len(name) > 1}
+            if 1 < len(names) <= _MOST_NAMES:
+                pairs = permutations(names, 2)
+                words |= {a + b for a, b in pairs if len(a + b) > 3 or _is_unspaced(a)}
+            ids = [*runs, *re.findall(r"\d{5,}", spelling)]
+            words |= {w for w in ids if not w.isalpha() and len(w) >= _SHORTEST_ID and w.strip("0")}
+            # Letters that are joined to a number, as in Smith1951.
+            words |= {
+                part
+                for run in runs
+                for part in _PART.findall(run)
+                if part.isalpha() and len(part) >= _SHORTEST_ID and part.strip("x")
+            } - _PLACEHOLDERS
+    return frozenset(words)
+
+
+def scrub(text: str, is_identifying: IsIdentifying) -> str:
+    """Put an X for each identifying word of a name or a label, and leave the rest.
+
+    Parameters
+    ----------
+    is_identifying : Whether a word, folded like those of :func:`identifying_words`, is one of them.
+    """
+
+    def scrub_date(match: re.Match[str]) -> str:
+        return "X" if is_identifying(_fold("".join(_RUN.findall(match[0])))) else match[0]
+
+    def scrub_part(match: re.Match[str]) -> str:
+        return "X" if _holds_identity(match[0], is_identifying) else match[0]
+
+    def scrub_run(match: re.Match[str]) -> str:
+        if is_identifying(_fold(match[0])):
+            return "X"
+        rest = _PART.sub(scrub_part, match[0])
+        return "X" if _holds_identity(rest, is_identifying) else rest
+
+    return _RUN.sub(scrub_run, _DATE.sub(scrub_date, text))
+
+
+def _holds_identity(run: str, is_identifying: IsIdentifying) -> bool:
+    word = _fold(run)
+    if any(map(is_identifying, {word, *plain(run).split()})):
+        return True
+    return any(
+        is_identifying(word[start:stop])
+        for start in range(len(word))
+        for stop in range(
+            start + (2 if _is_unspaced(word[start]) else _SHORTEST_INSIDE),
+            min(len(word), start + _LONGEST_WORD) + 1,
+        )
+    )
+
+
+def redact(text: str, is_identifying: IsIdentifying = never) -> str:
+    """Keep the clinical words, electrodes and small numbers of a text, with an X for the rest.
+
+    No list of names is complete, so only what is known to be harmless stays. Where that would
+    change what the text says about a seizure, a standard text such as ``sz end`` replaces it.
+    """
+
+    def redact_numbers(match: re.Match[str]) -> str:
+        return match[0] if _SMALL_NUMBER.fullmatch(match[0]) else "X"
+
+    def redact_run(match: re.Match[str]) -> str:
+        word, parts = _fold(match[0]), plain(match[0]).split()
+        if any(map(is_identifying, {word, *parts})):
+            return "X"
+        is_code = re.fullmatch(r"[a-z]?\d{0,3}", word) and (word[1:] or word in "wrs0123456789")
+        is_known = word in CLINICAL_WORDS or is_code or is_scalp(word.upper())
+        if is_known or (word == "sharp" and _SHARP_WAVE.match(match.string, match.end())):
+            return match[0]
+        is_compound = parts and all(part in CLINICAL_WORDS or part.isdigit() for part in parts)
+        return match[0] if is_compound else "X"
+
+    kept = _RUN.sub(redact_run, _NUMBERS.sub(redact_numbers, text))
+    kept = re.sub(r"\bX(?:[ .,'_/@-]+(?:\d+[ .,/-]+)?X\b)+", "X", kept)
+    kept = re.sub(r"(?<![\w.])\d\d?[ .,/-]+X\b|\bX[ .,/-]+\d\d?\b(?![.:]\d)", "X", kept)
+    meaning = meaning_of(text)
+    return kept if meaning_of(kept) == meaning else _BY_MEANING.get(meaning, "X")

@@ -1,0 +1,182 @@
+"""Recordings to and from MNE's ``Raw``."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, timedelta
+from os import PathLike
+from pathlib import Path
+
+import mne
+import numpy as np
+from mne.io.constants import FIFF
+from numpy.typing import NDArray
+
+from ictal.electrodes import is_scalp, parse_label, parse_labels
+from ictal.errors import InputError
+from ictal.intervals import Interval
+from ictal.montage import derive
+from ictal.progress import Progress, silent
+from ictal.read import Annotation, FileBytes, Recording
+from ictal.read.byte_sources import TemporaryBytes
+from ictal.read.dates import format_long_date
+from ictal.sources import Segment
+from ictal.write import write_source
+
+__all__ = ["from_raw", "to_raw"]
+
+_MICRO = 1e6
+_EEG_TYPES = ("eeg", "seeg", "ecog", "dbs")
+_OTHER_TYPES = {"ecg": "ECG|EKG", "eog": "EOG", "emg": "EMG"}
+_SEXES = {1: "M", 2: "F"}
+_BREAKS = re.compile(r"(?i)(?:bad |edge )?boundary|bad_acq_skip|new segment/?")
+
+
+def to_raw(
+    recording: Recording,
+    channels: Sequence[str] | None = None,
+    *,
+    seizures: Sequence[Interval] = (),
+) -> mne.io.RawArray:
+    """A recording in memory as MNE's ``Raw``, in volts, without the patient's header fields.
+
+    Times stay on the clock's timeline: a gap holds zeros and is marked ``BAD_ACQ_SKIP``.
+
+    Parameters
+    ----------
+    channels : As for :func:`ictal.montage.derive`. By default, each signal that is a voltage.
+    seizures : Added to the recording's annotations, as ``seizure``.
+    """
+    if channels is None:
+        usable = [signal for signal in recording.signals if not signal.problem]
+        voltages = (
+            signal.label
+            for signal, meaning in zip(usable, parse_labels(recording.labels), strict=True)
+            if meaning.is_eeg or signal.microvolts_per_unit
+        )
+        channels = list(dict.fromkeys(voltages))
+    source = derive(recording, channels)
+    firsts = [round(segment.start_s * source.rate_hz) for segment in source.segments]
+    volts = np.zeros((len(channels), firsts[-1] + source.segments[-1].n_samples))
+    for number, (first, segment) in enumerate(zip(firsts, source.segments, strict=True)):
+        samples = source.read(number, 0, segment.n_samples)
+        np.divide(samples, _MICRO, out=volts[:, first : first + segment.n_samples])
+    info = mne.create_info(list(channels), source.rate_hz, _channel_types(channels))
+    raw = mne.io.RawArray(volts, info, verbose="error")
+    if recording.start:
+        raw.set_meas_date(recording.start.replace(tzinfo=UTC))
+    notes = [(note.onset_s, note.duration_s or 0.0, note.text) for note in recording.annotations]
+    for text, intervals in (("BAD_ACQ_SKIP", recording.gaps), ("seizure", seizures)):
+        notes += [(start, end - start, text) for start, end in intervals]
+    if notes:
+        raw.set_annotations(mne.Annotations(*zip(*notes, strict=True)), verbose="error")
+    return raw
+
+
+def _channel_types(channels: Sequence[str]) -> list[str]:
+    return [
+        "eeg"
+        if meaning.is_eeg
+        else next((kind for kind, word in _OTHER_TYPES.items() if re.search(word, name)), "misc")
+        for name, meaning in zip(map(str.upper, channels), parse_labels(channels), strict=True)
+    ]
+
+
+def from_raw(
+    raw: mne.io.BaseRaw, path: str | PathLike[str] | None = None, *, progress: Progress = silent
+) -> Recording:
+    """The voltage channels and annotations of a ``Raw``, as a recording. Memory stays bounded.
+
+    Parameters
+    ----------
+    path : The .bdf or .edf file to write. By default a temporary one, gone with the recording.
+    """
+    target = TemporaryBytes(".bdf") if path is None else None
+    written = target.path if target else Path(path or "")
+    notes = write_raw(raw, written, progress=progress)
+    return Recording(target or FileBytes(written), notes=notes)
+
+
+def write_raw(
+    raw: mne.io.BaseRaw,
+    path: Path,
+    *,
+    annotations: Sequence[Annotation] | None = None,
+    progress: Progress = silent,
+) -> list[str]:
+    """Write a ``Raw``, with its own annotations unless others are given. Returns the warnings."""
+    source = _RawSource(raw)
+    if annotations is None:
+        own = raw.annotations
+        annotations = [
+            Annotation(float(onset) - raw.first_time, float(duration) or None, str(text))
+            for onset, duration, text in zip(own.onset, own.duration, own.description, strict=True)
+        ]
+    notes = write_source(
+        path,
+        source,
+        start=_start(raw),
+        annotations=annotations,
+        patient=_patient(raw),
+        progress=progress,
+    )
+    if left_out := len(raw.ch_names) - len(source.names):
+        notes.append(f"{left_out} channel(s) hold triggers or are not voltages, and are left out.")
+    if bad := raw.info["bads"]:
+        notes.append(f"The file marks {', '.join(bad)} as bad.")
+    if breaks := {n.onset_s for n in annotations if n.onset_s > 0 and _BREAKS.fullmatch(n.text)}:
+        notes.append(
+            f"The recording was paused or cut in {len(breaks)} place(s), first at "
+            f"{min(breaks):.10g} s. Times count samples, so later times of day may be wrong."
+        )
+    return notes
+
+
+class _RawSource:
+    def __init__(self, raw: mne.io.BaseRaw) -> None:
+        self._raw = raw
+        kinds = raw.get_channel_types()
+        self._picks = [
+            position
+            for position, channel in enumerate(raw.info["chs"])
+            if channel["unit"] == FIFF.FIFF_UNIT_V and kinds[position] != "stim"
+        ]
+        if not self._picks:
+            raise InputError("The recording has no channel that is a voltage.")
+        self.names = tuple(_label(raw.ch_names[pick], kinds[pick]) for pick in self._picks)
+        self.rate_hz = float(raw.info["sfreq"])
+        self.segments = (Segment(0.0, int(raw.n_times)),)
+
+    def read(self, segment: int, start: int, stop: int) -> NDArray[np.float64]:
+        return np.asarray(self._raw.get_data(self._picks, start, stop, verbose="error")) * _MICRO
+
+
+def _label(name: str, kind: str) -> str:
+    """EDF has no channel types: the label has to show what is not EEG."""
+    meaning = parse_label(name)
+    if kind in _EEG_TYPES or not meaning.is_eeg or (kind == "misc" and is_scalp(meaning.electrode)):
+        return name
+    return f"{kind.upper() if kind in _OTHER_TYPES else 'MISC'} {name}"
+
+
+def _start(raw: mne.io.BaseRaw) -> datetime | None:
+    """Local time where the file gives its offset; else as written, which is what EDF means too."""
+    measured: datetime | None = raw.info["meas_date"]
+    if measured is None or measured.timestamp() == 0:
+        return None
+    start = measured.replace(tzinfo=None) + timedelta(seconds=float(raw.first_time))
+    if offset := re.fullmatch(r"([+-])(\d\d):?(\d\d)", raw.info.get("utc_offset") or ""):
+        start += int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3]))
+    return start
+
+
+def _patient(raw: mne.io.BaseRaw) -> str:
+    subject = raw.info["subject_info"] or {}
+    born = subject.get("birthday")
+    names = (subject.get(f"{part}_name") for part in ("first", "middle", "last"))
+    subfields = (
+        str(subject.get("his_id") or ""),
+        _SEXES.get(subject.get("sex", 0), ""),
+        format_long_date(born) if isinstance(born, date) else "",
+        " ".join(filter(None, names)),
+    )
+    return " ".join("_".join(subfield.split()) or "X" for subfield in subfields)
