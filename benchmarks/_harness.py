@@ -12,6 +12,7 @@ import click
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ictal.features import FeatureSettings, open_channels, stream_tables, write_tables
 from ictal.montage import LONGITUDINAL_BIPOLAR, derive
 from ictal.read import open_recording
 
@@ -68,6 +69,18 @@ def real_eeg(seconds: int) -> NDArray[np.float64]:
             break
     joined = np.concatenate(pieces, axis=1)
     return np.ascontiguousarray(joined[:, np.arange(seconds * RATE_HZ) % joined.shape[1]])
+
+
+def to_parquet(
+    edf: Path,
+    out: Path,
+    settings: FeatureSettings,
+    focus: frozenset[str] = frozenset(),
+    workers: int = 1,
+) -> None:
+    """What ``ictalab features`` does."""
+    source = open_channels(open_recording(edf), settings)
+    write_tables(out, stream_tables(source, settings, focus=focus, workers=workers))
 
 
 def check_agreement(work: str, ours: ArrayLike, theirs: ArrayLike, tolerance: float = 1e-5) -> None:

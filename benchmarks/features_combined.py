@@ -13,18 +13,19 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import signal
 
-from benchmarks._harness import RATE_HZ, Result, check_agreement, duration, race, real_eeg
-from benchmarks._peers import Prepared
-from ictal.features import (
-    TRAINING_BUILDER,
-    FeatureSettings,
-    open_channels,
-    stream_tables,
-    write_tables,
+from benchmarks._harness import (
+    RATE_HZ,
+    Result,
+    check_agreement,
+    duration,
+    race,
+    real_eeg,
+    to_parquet,
 )
+from benchmarks._peers import Prepared
+from ictal.features import TRAINING_BUILDER, FeatureSettings
 from ictal.filters import BANDS
 from ictal.montage import LONGITUDINAL_BIPOLAR
-from ictal.read import open_recording
 from ictal.write import write_edf
 
 _SECONDS = 64
@@ -56,8 +57,7 @@ def run() -> Iterator[Result]:
 
 
 def _ours(edf: Path, out: Path) -> None:
-    source = open_channels(open_recording(edf), _SETTINGS)
-    write_tables(out, stream_tables(source, _SETTINGS, focus=frozenset(_INSIDE)))
+    to_parquet(edf, out, _SETTINGS, frozenset(_INSIDE))
 
 
 def _theirs(edf: Path, out: Path) -> None:

@@ -32,3 +32,10 @@ def one_window(x, code, against=None, rate=256, **settings):
         **settings,
     )
     return float(table.values[0, 0])
+
+
+def assert_same_table(found, whole, rows=slice(None)):
+    """Bit for bit."""
+    assert found.columns == whole.columns
+    for name in ("start_s", "end_s", "values"):
+        np.testing.assert_array_equal(getattr(found, name), getattr(whole, name)[rows])

@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import DTypeLike, NDArray
 
-BYTES = 64 if "+avx512f" in get_host_cpu_features() else 32
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+BYTES = 64 if "+avx512f" in _FEATURES else 32
 """The size of a vector. No result may depend on it."""
 
 

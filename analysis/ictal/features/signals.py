@@ -33,7 +33,7 @@ class BandSignals:
         self.settings = settings
         self.grid = WindowGrid(settings.length_s, settings.shift_s, rate_hz)
         self.lead = int(settings.compares_with("previous"))
-        # The mirrored past repeats after two windows, so no reference lies further back than one.
+        # The past is made up, so the first reference need lie no further back than one window.
         self._origin = -min(round(self.grid.shift), self.grid.length)
         self.filters: dict[str, RecursiveFilter | None] = {}
         self.masks: dict[str, tuple[float, float]] = {}

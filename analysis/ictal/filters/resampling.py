@@ -62,7 +62,7 @@ class _Resampled:
         weights = np.sinc(_CUTOFF * distance / stretch) * taper
         self._weights = weights / weights.sum(axis=1, keepdims=True)
         opening = math.floor(opening_s * rate_hz) * self._down // self._up
-        self._mirrored = min(self._behind + 1, max(opening, 1))
+        self._opening = min(self._behind + 1, max(opening, 1))
 
     @property
     def segments(self) -> tuple[Segment, ...]:
@@ -79,8 +79,8 @@ class _Resampled:
             return output
         nearest, phases = np.divmod(np.arange(start, stop) * self._down, self._up)
         first, last = int(nearest[0]) - self._behind, int(nearest[-1]) + self._ahead + 1
-        mirrored = min(self._mirrored, available)
-        samples = read_with_past(self._source, segment, first, min(last, available), mirrored)
+        opening = min(self._opening, available)
+        samples = read_with_past(self._source, segment, first, min(last, available), opening)
         if last > available:
             padding = ((0, 0), (0, last - available))
             samples = np.pad(samples, padding, mode="reflect", reflect_type="odd")

@@ -63,7 +63,7 @@ def _settings_options(function: Callable[..., None]) -> Callable[..., None]:
         function = click.option(
             *_FLAGS.get(name, (f"--{name.replace('_', '-')}",)),
             name,
-            type={int: int, str: str}.get(type(default), float),
+            type=str if isinstance(default, str) else int if field.annotation is int else float,
             default=default or None,
             show_default=True,
             metavar="A,B,…" if is_list else None,
@@ -115,14 +115,14 @@ def command(
         warnings.append(
             f"{learnt}: these use this whole recording's statistics, so are not causal."
         )
-    for warning in warnings:
-        warn(warning)
 
     def tables() -> Iterator[FeatureTable]:
         threads, progress = workers or _usable_cores(), progress_printer()
         return stream_tables(source, settings, focus=marked, workers=threads, progress=progress)
 
     rows, columns = write_tables(out, _finished(tables, settings))
+    for warning in warnings:
+        warn(warning)
     if as_json:
         print_json({"out": str(out), "rows": rows, "columns": columns, "warnings": warnings})
     else:
