@@ -14,6 +14,7 @@ from ictal.scores.windows import pool
 Curve = dict[str, list[float]]
 """``x`` and ``y``."""
 
+KINDS = ("roc", "precision-recall")
 _MOST_FOLDS = 40
 _RATE = {"range": [-0.015, 1.015], "tickformat": ".0%", "dtick": 0.2}
 _AXES = {
@@ -80,13 +81,13 @@ def threshold_positions(figures: Mapping[str, Any]) -> dict[str, tuple[float | N
 def pooled_curve(
     kind: str,
     pooled: Curve,
-    folds: Mapping[str, Sequence[RecordingPredictions]],
+    folds: Sequence[tuple[str, Sequence[RecordingPredictions]]],
     summary: Mapping[str, Any],
 ) -> Figure:
     """The pooled curve over the folds' own, with the threshold marked."""
     traces = [_line(kind, pooled, "Pooled", color=theme.PRIMARY, width=2.5) | {"zorder": 1}]
     named = []
-    for name, parts in folds.items() if len(folds) > 1 else ():
+    for name, parts in folds if len(folds) > 1 else ():
         if len(named) < _MOST_FOLDS and (points := curve(kind, parts, limit=200)):
             named.append((name, points))
     for number, (name, points) in enumerate(named):
@@ -106,7 +107,7 @@ def _run_line(number: int, optimistic: bool) -> dict[str, Any]:
 
 
 def overlaid_curves(kind: str, runs: Sequence[tuple[str, Curve | None, bool]]) -> Figure:
-    """Several runs' curves, each given as (name, curve, is optimistic). Those that are get dashes."""
+    """Several runs' curves, each as (name, curve, is optimistic). Those that are get dashes."""
     traces = [
         _line(kind, points, name, **_run_line(number, optimistic))
         for number, (name, points, optimistic) in enumerate(runs)

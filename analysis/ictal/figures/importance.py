@@ -117,5 +117,5 @@ def head_map(electrodes: Mapping[str, float]) -> Figure | None:
         y=hidden | {"scaleanchor": "x"},
         shapes=outline,
         annotations=sides,
-        margin={"l": 0, "r": 0, "t": 8, "b": 0},
+        margin={"l": 0, "r": 0, "t": 22, "b": 0},
     )

@@ -79,6 +79,16 @@ def seizure_bands(seizures: Iterable[tuple[float, float]]) -> list[dict[str, Any
     ]
 
 
+def mark_optimistic(plot: Mapping[str, Any]) -> Figure:
+    """Write on the plot itself that its split leaks, so that an exported copy says so too."""
+    layout = dict(plot["layout"])
+    corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right"}
+    note = {"text": "Optimistic", "showarrow": False, "yanchor": "bottom", "bgcolor": "#fdf4df"}
+    font = {"color": "#7a4f00", "size": 11}
+    layout["annotations"] = [*layout.get("annotations", ()), corner | note | {"font": font}]
+    return {**plot, "layout": layout}
+
+
 def extremes(values: ArrayLike, limit: int = 2000) -> NDArray[np.intp]:
     """Indices of at most about ``limit`` points that keep every peak and trough of (points,)."""
     values = np.asarray(values)

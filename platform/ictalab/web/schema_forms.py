@@ -1,22 +1,55 @@
 """Form fields made from the library's settings models, so that each setting is described once."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, get_args
 
 from django import forms
 from django.core.validators import BaseValidator
 
 from ictal.parameters import Parameters
+from ictalab.web.pages import errors_into
 
 
 class ListField(forms.CharField):
-    """Several values, typed with commas between them."""
+    """Several values, typed with commas between them. ``item`` checks and converts each."""
+
+    def __init__(self, item: forms.Field | None = None, **options: Any) -> None:
+        super().__init__(**options)
+        self._item = item or forms.CharField()
 
     def prepare_value(self, value: Any) -> Any:
         return ", ".join(map(str, value)) if isinstance(value, list | tuple) else value
 
-    def clean(self, value: Any) -> tuple[str, ...]:
-        return tuple(filter(None, map(str.strip, super().clean(value).split(","))))
+    def clean(self, value: Any) -> tuple[Any, ...]:
+        typed = filter(None, map(str.strip, super().clean(value).split(",")))
+        return tuple(map(self._item.clean, typed))
+
+
+class SettingsForm(forms.Form):
+    """A form for one group of settings, which starts from ``settings``."""
+
+    def __init__(
+        self, data: Any, settings: Parameters, prefix: str, names: Iterable[str] | None = None
+    ) -> None:
+        super().__init__(data, initial=settings.model_dump(), prefix=prefix)
+        self._settings = settings
+        shown = (name for name in names or type(settings).model_fields if name != "kind")
+        self.fields |= fields_for(type(settings), shown)
+
+    def clean(self) -> None:
+        if not self.errors:
+            with errors_into(self):
+                type(self._settings).model_validate(self.values())
+
+    def values(self) -> dict[str, Any]:
+        """All the group's settings, with what was entered. The form must be valid."""
+        return self._settings.model_dump() | self.cleaned_data
+
+
+def kinds_of(model: type[Parameters], name: str) -> dict[str, type[Parameters]]:
+    """The groups that one setting chooses between, by their ``kind``; none if it has no choice."""
+    members = get_args(model.model_fields[name].annotation)
+    return {member.model_fields["kind"].default: member for member in members}
 
 
 def fields_for(
@@ -61,7 +94,8 @@ def _field(schema: dict[str, Any], definitions: dict[str, Any]) -> forms.Field:
     if "enum" in item:
         widget = forms.CheckboxSelectMultiple
         return forms.MultipleChoiceField(choices=_choices(item), widget=widget, **common)
-    return ListField(**common)
+    common["required"] = bool(shape.get("minItems"))
+    return ListField(_field(item, definitions) if "type" in item else None, **common)
 
 
 def _resolve(shape: dict[str, Any], definitions: dict[str, Any]) -> dict[str, Any]:

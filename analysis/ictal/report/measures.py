@@ -1,0 +1,160 @@
+"""Each figure's name, explanation and format, so that it reads the same wherever it appears."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A value as it is shown. ``reason`` says why it is undefined, if it is."""
+
+    value: Any
+    text: str
+    interval: str = ""
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """``key`` is the figure's place in a summary, such as ``window.auc``."""
+
+    key: str
+    label: str
+    help: str
+    pattern: str = "{:.1%}"
+    lower_is_better: bool = False
+
+    def format(self, value: float) -> str:
+        return self.pattern.format(value).replace("-", "−")
+
+    def read(self, figures: Mapping[str, Any]) -> Reading:
+        """From a summary, or from one of its patients, folds or bands."""
+        group, name = self.key.split(".")
+        own = figures[group]
+        if own[name] is None:
+            return Reading(None, "Undefined", reason=own["undefined"][name])
+        span = own.get("intervals", {}).get(name)
+        if name == "false_alarms_per_day":
+            span = own["false_alarms_interval"]
+        interval = " to ".join(map(self.format, span)) if span else ""
+        return Reading(own[name], self.format(own[name]), interval)
+
+
+_AREA, _COUNT, _SECONDS = "{:.3f}", "{:,}", "{:.1f}\xa0s"
+_AVERAGED = " Worked out for each patient, then averaged."
+_ALL = (
+    Measure(
+        "window.auc",
+        "AUC",
+        "The area under the ROC curve: the chance that a seizure window scores higher than a "
+        "seizure-free one. 0.5 is guessing and 1 is perfect. No threshold is involved.",
+        _AREA,
+    ),
+    Measure(
+        "window.auc_mean_of_patients",
+        "AUC, mean of patients",
+        "Every patient counts the same, however long their recordings are.",
+        _AREA,
+    ),
+    Measure(
+        "window.average_precision",
+        "Average precision",
+        "The area under the precision–recall curve. Guessing gives the share of seizure windows.",
+        _AREA,
+    ),
+    Measure("window.sensitivity", "Sensitivity", "Seizure windows that were called a seizure."),
+    Measure("window.specificity", "Specificity", "Seizure-free windows that were called so."),
+    Measure("window.precision", "Precision", "Windows called a seizure that lie in one."),
+    Measure("window.f1", "Window F1", "The harmonic mean of precision and sensitivity.", _AREA),
+    Measure(
+        "window.accuracy",
+        "Accuracy",
+        "Windows called rightly. When seizures are rare, never calling one scores well on this.",
+    ),
+    Measure("window.windows", "Windows", "", _COUNT),
+    Measure("event.seizures", "Seizures", "Marks less than 90 s apart count as one.", _COUNT),
+    Measure(
+        "event.sensitivity",
+        "Seizures found",
+        "Seizures with an alarm between 30 s before their onset and 60 s after their end."
+        + _AVERAGED,
+    ),
+    Measure(
+        "event.precision", "Alarms that were right", "Alarms that found a seizure." + _AVERAGED
+    ),
+    Measure(
+        "event.f1",
+        "Event F1",
+        "The harmonic mean of the seizures found and the alarms that were right." + _AVERAGED,
+        _AREA,
+    ),
+    Measure("event.false_alarms", "False alarms", "Alarms that found no seizure.", _COUNT, True),
+    Measure(
+        "event.false_alarms_per_day",
+        "False alarms per day",
+        "Alarms that found no seizure, per 24 hours of EEG. It takes at least a day of EEG from "
+        "each patient to mean much." + _AVERAGED,
+        "{:,.1f}",
+        True,
+    ),
+    Measure("event.hours", "Hours", "The EEG that was tested.", "{:,.2f}"),
+    Measure(
+        "latency_s.median",
+        "Median latency",
+        "From the marked onset to the moment the alarm could first have sounded. Missed seizures, "
+        "and those under way before the first full window, have none.",
+        _SECONDS,
+        True,
+    ),
+    Measure("latency_s.q1", "Lower quartile", "A quarter of the latencies are shorter.", _SECONDS),
+    Measure("latency_s.q3", "Upper quartile", "A quarter of the latencies are longer.", _SECONDS),
+    Measure("latency_s.mean", "Mean latency", "Early and late alarms cancel out in it.", _SECONDS),
+    Measure(
+        "latency_s.mean_absolute",
+        "Mean absolute error",
+        "The mean distance between alarm and onset, whether early or late.",
+        _SECONDS,
+        True,
+    ),
+    Measure("latency_s.n", "With a latency", "The seizures that the latencies rest on.", _COUNT),
+    Measure("latency_s.early", "Early", "Alarms up to 30 s before the marked onset.", _COUNT),
+    Measure("latency_s.missed", "Missed", "Counted, but not averaged into the latency.", _COUNT),
+    Measure(
+        "latency_s.under_way",
+        "Already under way",
+        "Found, but begun before the first full window, so without a latency.",
+        _COUNT,
+    ),
+    Measure(
+        "latency_s.already_on",
+        "Alarm already on",
+        "Found by an alarm that was raised for something earlier, so without a latency.",
+        _COUNT,
+    ),
+)
+MEASURES: Mapping[str, Measure] = {measure.key: measure for measure in _ALL}
+
+
+def measures(group: str, names: str) -> tuple[Measure, ...]:
+    """Those of one group, by their names with blanks between."""
+    return tuple(MEASURES[f"{group}.{name}"] for name in names.split())
+
+
+HEADLINE = (
+    *measures("window", "auc sensitivity specificity"),
+    *measures("event", "sensitivity false_alarms_per_day"),
+    *measures("latency_s", "median"),
+)
+AT_A_THRESHOLD = {
+    "Windows": measures("window", "sensitivity specificity precision f1 accuracy"),
+    "Seizures": (
+        *measures("event", "sensitivity precision f1 false_alarms false_alarms_per_day"),
+        *measures("latency_s", "median"),
+    ),
+}
+OVERALL = (
+    *measures("window", "auc auc_mean_of_patients average_precision"),
+    *(measure for group in AT_A_THRESHOLD.values() for measure in group),
+    *measures("event", "seizures hours"),
+)

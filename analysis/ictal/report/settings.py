@@ -1,0 +1,55 @@
+"""An experiment's settings as people read them."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ictal.experiment import ExperimentSpec
+from ictal.methods import METHODS
+from ictal.parameters import Parameters
+
+OF_THE_SIGNAL = ("length_s", "shift_s", "channels", "rate_hz")
+"""The feature settings that count for a method that measures the signal itself."""
+
+GENERAL = "General"
+
+
+class Setting(NamedTuple):
+    """``path`` is as in a sweep: ``features.length_s``, or ``classifier`` for a step's kind."""
+
+    path: str
+    step: str
+    label: str
+    value: Any
+    text: str
+
+
+def title_of(step: Parameters | type[Parameters]) -> str:
+    return step.model_config.get("title") or ""
+
+
+def in_words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        return ", ".join(map(in_words, value)) or "not set"
+    return "not set" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def list_settings(spec: ExperimentSpec) -> Iterator[Setting]:
+    """Every setting that has an effect, step by step."""
+    method = METHODS[spec.method]
+    yield Setting("method", GENERAL, "Method", method.name, method.title)
+    for name, field in ExperimentSpec.model_fields.items():
+        value, title = getattr(spec, name), field.title or name
+        if not isinstance(value, Parameters):
+            if name not in ("format", "method"):
+                yield Setting(name, GENERAL, title, value, in_words(value))
+            continue
+        if hasattr(value, "kind"):
+            yield Setting(name, title, title, value.kind, title_of(value))
+        for key, inner in type(value).model_fields.items():
+            unused = name == "features" and not method.uses_tables and key not in OF_THE_SIGNAL
+            if key != "kind" and not unused:
+                own = getattr(value, key)
+                text = "tuned" if name == "alarm" and own is None else in_words(own)
+                yield Setting(f"{name}.{key}", title, inner.title or key, own, text)

@@ -1,0 +1,105 @@
+"""Sorting and filtering a study's runs, and saying when they cannot be compared."""
+
+from collections.abc import Iterable
+from typing import Literal
+from uuid import UUID
+
+from django.db.models import (
+    BooleanField,
+    ExpressionWrapper,
+    F,
+    FloatField,
+    Q,
+    QuerySet,
+    TextField,
+    Value,
+)
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast, NullIf
+from ninja import Field, Schema
+
+from ictal.experiment import ExperimentSpec
+from ictal.report.measures import HEADLINE, MEASURES
+from ictal.report.settings import title_of
+from ictalab.experiments.models import Run
+from ictalab.jobs.models import ACTIVE, State
+from ictalab.studies.models import Study
+from ictalab.web.schema_forms import kinds_of
+
+COLUMNS = (*HEADLINE[:4], MEASURES["event.f1"], *HEADLINE[4:])
+PROTOCOLS = {kind: title_of(model) for kind, model in kinds_of(ExperimentSpec, "protocol").items()}
+_STATES = {
+    "finished": (State.SUCCEEDED,),
+    "active": ACTIVE,
+    "unfinished": (State.FAILED, State.CANCELLED),
+}
+_TEXT = r"^[^\x00]*$"
+
+
+class Filters(Schema):
+    search: str = Field("", pattern=_TEXT, description="Part of the name.")
+    method: str = Field("", pattern=_TEXT)
+    protocol: str = Field("", pattern=_TEXT)
+    state: Literal["", "finished", "active", "unfinished"] = ""
+    honest: bool = Field(False, description="Leave out optimistic runs.")
+    sweep: UUID | None = None
+    sort: str = Field(
+        "number",
+        pattern=f"^-?({'|'.join(['number', *MEASURES])})$",
+        description="A figure such as window.auc, best first, or number, newest first. "
+        "A leading minus reverses the order.",
+    )
+
+
+def runs_of(study: Study, filters: Filters) -> QuerySet[Run]:
+    """By a figure, optimistic runs follow the honest ones, and those without it come last."""
+    wanted = {
+        "name__icontains": filters.search,
+        "method": filters.method,
+        "protocol": filters.protocol,
+        "job__state__in": _STATES.get(filters.state),
+        "sweep": filters.sweep,
+    }
+    runs = study.runs.filter(**{lookup: value for lookup, value in wanted.items() if value})
+    runs = runs.select_related("job", "snapshot", "sweep", "repeat_of").defer("snapshot__entries")
+    if filters.honest:
+        runs = runs.filter(optimistic="")
+    key, is_reversed = filters.sort.removeprefix("-"), filters.sort.startswith("-")
+    if key == "number":
+        return runs.order_by("number" if is_reversed else "-number")
+    text = NullIf(KT(f"figures__{key.replace('.', '__')}"), Value("null"), output_field=TextField())
+    ascending = MEASURES[key].lower_is_better != is_reversed
+    return runs.alias(
+        figure=Cast(text, FloatField()),
+        lacks=ExpressionWrapper(Q(figure__isnull=True), BooleanField()),
+        leaks=ExpressionWrapper(~Q(optimistic=""), BooleanField()),
+    ).order_by("lacks", "leaks", F("figure").asc() if ascending else F("figure").desc(), "-number")
+
+
+def warnings_about(runs: QuerySet[Run]) -> list[str]:
+    """Why these runs' figures are not on an equal footing, in one query."""
+    finished = runs.filter(job__state=State.SUCCEEDED).order_by()
+    facts = ("snapshot__fingerprint", "protocol", "resolved_spec__protocol", "optimistic")
+    rows = list(finished.values_list(*facts, "figures__event__hours").distinct())
+    if not rows:
+        return []
+    data, kinds, protocols, leaks, hours = map(list, zip(*rows, strict=True))
+    warnings = []
+    if len(set(data)) > 1:
+        warnings.append(
+            f"They used {len(set(data))} different sets of recordings or labels. Runs with the "
+            "same code under “Data” used the same."
+        )
+    if len(set(kinds)) > 1:
+        warnings.append(f"They used different protocols: {_titles(kinds)}.")
+    elif any(protocol != protocols[0] for protocol in protocols):
+        warnings.append(f"They used {_titles(kinds)} with different settings or test parts.")
+    elif len(set(data)) == 1 and len({round(each, 6) for each in hours if each}) > 1:
+        warnings.append("Some left out recordings that others tested. Their notices say which.")
+    if any(leaks) and not all(leaks):
+        warnings.append("Some are optimistic: their splits leak, which flatters their figures.")
+    return warnings
+
+
+def _titles(kinds: Iterable[str]) -> str:
+    return ", ".join(f"“{PROTOCOLS[kind]}”" for kind in sorted(set(kinds)))

@@ -1,0 +1,114 @@
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+
+from ictal.experiment import ExperimentSpec
+from ictal.methods import METHODS
+from ictalab.accounts.models import Identified, TeamQuerySet, User
+from ictalab.featuresets.models import FeatureSet
+from ictalab.jobs.models import Job
+from ictalab.studies.models import Recording, Study
+
+
+class Snapshot(Identified):
+    """Recordings and their labels as they stood. Runs on the very same ones share it."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="+")
+    recordings = models.ManyToManyField(Recording, related_name="snapshots")
+    # What snapshots.py wrote of each recording. It outlasts the recording.
+    entries = models.JSONField()
+    # Equal for the same samples with the same labels, whatever they are called.
+    fingerprint = models.CharField(max_length=64, db_index=True)
+    n_recordings = models.IntegerField()
+
+    def __str__(self) -> str:
+        return self.fingerprint[:6]
+
+
+class Sweep(Identified):
+    study = models.ForeignKey(Study, models.CASCADE, related_name="sweeps")
+    name = models.CharField(max_length=120)
+    grid = models.JSONField(help_text="The values of each setting that varies, by its path.")
+
+    team_path = "study__team"
+    objects = TeamQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return f"{reverse('experiments:list', args=[self.study_id])}?sweep={self.pk}"
+
+
+class Run(Identified):
+    """One experiment. Once it has finished, only its name can change."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="runs")
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    job = models.ForeignKey(Job, models.RESTRICT, related_name="+")
+    number = models.PositiveIntegerField()
+    name = models.CharField(max_length=120)
+    snapshot = models.ForeignKey(Snapshot, models.RESTRICT, related_name="runs")
+    feature_set = models.ForeignKey(FeatureSet, models.SET_NULL, null=True, related_name="+")
+    sweep = models.ForeignKey(Sweep, models.SET_NULL, null=True, related_name="runs")
+    repeat_of = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
+
+    # As asked for, and as fitted to the recordings.
+    stored_spec = models.JSONField()
+    resolved_spec = models.JSONField()
+    method = models.CharField(max_length=60)
+    protocol = models.CharField(max_length=60)
+    notices = models.JSONField(default=list)
+    optimistic = models.TextField(blank=True, help_text="Why the split leaks, if it does.")
+
+    versions = models.JSONField(default=dict)
+    # The summary's window, event and latency_s, for lists. The rest is in object storage.
+    figures = models.JSONField(null=True)
+    predictions_digest = models.CharField(max_length=64, blank=True)
+    # A method's views may show samples or features, so they go when a recording does.
+    has_views = models.BooleanField(default=False)
+
+    team_path = "study__team"
+    objects = TeamQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [
+            models.UniqueConstraint(fields=["study", "number"], name="one_run_per_number")
+        ]
+
+    def __str__(self) -> str:
+        return f"#{self.number} {self.name}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("experiments:detail", args=[self.pk])
+
+    @property
+    def object_prefix(self) -> str:
+        return f"{self.study.object_prefix}/runs/{self.pk}"
+
+    @property
+    def views_prefix(self) -> str:
+        return f"{self.object_prefix}/views"
+
+    @cached_property
+    def spec(self) -> ExperimentSpec:
+        return ExperimentSpec.model_validate(self.stored_spec)
+
+    @cached_property
+    def spec_as_run(self) -> ExperimentSpec:
+        return ExperimentSpec.model_validate(self.resolved_spec)
+
+    @property
+    def method_title(self) -> str:
+        return METHODS[self.method].title
+
+    @property
+    def repeats_exactly(self) -> bool | None:
+        """Whether it gave its original's predictions; ``None`` until both have some."""
+        original = self.repeat_of.predictions_digest if self.repeat_of else ""
+        return original == self.predictions_digest if original and self.predictions_digest else None

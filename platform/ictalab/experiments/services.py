@@ -1,0 +1,189 @@
+"""Starting, repeating, renaming and deleting runs. What is refused leaves nothing behind."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max
+
+from ictal.cases import Case
+from ictal.errors import InputError
+from ictal.experiment import ExperimentSpec, Prepared, prepare
+from ictal.methods import METHODS
+from ictalab.accounts.models import User
+from ictalab.accounts.permissions import Ability, require
+from ictalab.experiments.grids import Grid, expand
+from ictalab.experiments.models import Run, Snapshot, Sweep
+from ictalab.experiments.snapshots import current_cases, restore, take_snapshot
+from ictalab.featuresets.models import FeatureSet
+from ictalab.jobs import services as jobs
+from ictalab.jobs.erasure import erase_later
+from ictalab.jobs.models import ACTIVE
+from ictalab.studies.access import ready_recordings
+from ictalab.studies.models import Recording, Study
+from ictalab.studies.services import checked_name, lock_study
+
+LONGEST_NAME = 120
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Runs that have been checked but not queued: each one's words, spec and preparation."""
+
+    recordings: Sequence[Recording]
+    cases: Sequence[Case]
+    runs: Sequence[tuple[str, ExperimentSpec, Prepared]]
+
+
+def draft_runs(
+    *,
+    user: User | None,
+    study: Study,
+    spec: ExperimentSpec,
+    recordings: Sequence[Recording] | None = None,
+    feature_set: FeatureSet | None = None,
+    grid: Grid | None = None,
+) -> Draft:
+    """Check a run or a sweep against its recordings' headers and labels. Nothing is stored."""
+    require(user, study.team, Ability.RESEARCH)
+    available = ready_recordings(study)
+    if feature_set:
+        if feature_set.study_id != study.pk:
+            raise InputError("The feature set belongs to another study.")
+        if not METHODS[spec.method].uses_tables:
+            title = METHODS[spec.method].title
+            raise InputError(f"{title} measures the signal itself, so it takes no feature set.")
+        spec = spec.model_copy(update={"features": feature_set.settings})
+        available = available.filter(pk__in=feature_set.members.values("recording"))
+    recordings = list(dict.fromkeys(available if recordings is None else recordings))
+    cases, runs = current_cases(study, recordings), []
+    for words, each in [("", spec)] if grid is None else expand(spec, grid):
+        try:
+            runs.append((words, each, prepare(each, cases)))
+        except InputError as error:
+            raise InputError(f"With {words}: {error}" if words else str(error)) from error
+    return Draft(recordings, cases, runs)
+
+
+def start_run(
+    *,
+    user: User | None,
+    study: Study,
+    spec: ExperimentSpec,
+    name: str = "",
+    recordings: Sequence[Recording] | None = None,
+    feature_set: FeatureSet | None = None,
+) -> Run:
+    """Queue an experiment.
+
+    Parameters
+    ----------
+    recordings : Of any of the team's studies. By default the feature set's, or the whole study's.
+    feature_set : Its settings replace the spec's own features.
+    """
+    draft = draft_runs(
+        user=user, study=study, spec=spec, recordings=recordings, feature_set=feature_set
+    )
+    ((_, spec, prepared),) = draft.runs
+    name = _name(name, METHODS[spec.method].title + (f" on {feature_set}" if feature_set else ""))
+    with transaction.atomic():
+        lock_study(study)
+        snapshot = take_snapshot(study, draft.recordings, draft.cases)
+        return _queue(user, snapshot, spec, prepared, name=name, feature_set=feature_set)
+
+
+def start_sweep(
+    *,
+    user: User | None,
+    study: Study,
+    spec: ExperimentSpec,
+    grid: Grid,
+    name: str = "",
+    recordings: Sequence[Recording] | None = None,
+    feature_set: FeatureSet | None = None,
+) -> Sweep:
+    """Queue a run for each combination, or none if one of them cannot run."""
+    draft = draft_runs(
+        user=user, study=study, spec=spec, recordings=recordings, feature_set=feature_set, grid=grid
+    )
+    subject = "Methods" if "method" in grid else METHODS[spec.method].title
+    name = _name(name, f"{subject}, sweep of {len(draft.runs)}")
+    with transaction.atomic():
+        lock_study(study)
+        snapshot = take_snapshot(study, draft.recordings, draft.cases)
+        sweep = study.sweeps.create(name=name, grid=dict(grid))
+        for words, each, prepared in draft.runs:
+            used = feature_set if feature_set and each.features == feature_set.settings else None
+            own = _name("", words or name)
+            _queue(user, snapshot, each, prepared, name=own, sweep=sweep, feature_set=used)
+    return sweep
+
+
+def repeat_run(*, user: User | None, run: Run) -> Run:
+    """Run the same settings and seed on the same recordings, with the labels as they then stood."""
+    require(user, run.study.team, Ability.RESEARCH)
+    prepared = prepare(run.spec, restore(run.snapshot)[1])
+    with transaction.atomic():
+        lock_study(run.study)
+        links = {"feature_set": run.feature_set, "repeat_of": run}
+        return _queue(user, run.snapshot, run.spec, prepared, name=run.name, **links)
+
+
+def rename_run(*, user: User | None, run: Run, name: str) -> None:
+    require(user, run.study.team, Ability.RESEARCH)
+    run.name = checked_name(name, "run's name", LONGEST_NAME)
+    run.save(update_fields=["name"])
+
+
+def stop_sweep(*, user: User | None, sweep: Sweep) -> None:
+    """Stop the runs that have not ended. The finished ones stay."""
+    require(user, sweep.study.team, Ability.RESEARCH)
+    for run in sweep.runs.filter(job__state__in=ACTIVE).select_related("job__team"):
+        jobs.cancel(user=user, job=run.job)
+
+
+@transaction.atomic
+def delete_run(*, user: User | None, run: Run) -> None:
+    require(user, run.study.team, Ability.RESEARCH)
+    lock_study(run.study)
+    erase_later(run.object_prefix)
+    run.delete()
+    run.job.delete()
+    Snapshot.objects.filter(pk=run.snapshot_id, runs=None).delete()
+    run.study.sweeps.filter(runs=None).delete()
+
+
+def _name(given: str, otherwise: str) -> str:
+    if given.strip():
+        return checked_name(given, "name", LONGEST_NAME)
+    return otherwise if len(otherwise) <= LONGEST_NAME else f"{otherwise[: LONGEST_NAME - 1]}…"
+
+
+def _queue(
+    user: User | None, snapshot: Snapshot, spec: ExperimentSpec, prepared: Prepared, **fields: Any
+) -> Run:
+    study = snapshot.study
+    run = Run(
+        study=study,
+        created_by=user,
+        number=study.runs.aggregate(last=Max("number", default=0))["last"] + 1,
+        snapshot=snapshot,
+        stored_spec=spec.model_dump(mode="json"),
+        resolved_spec=prepared.spec.model_dump(mode="json"),
+        method=spec.method,
+        protocol=spec.protocol.kind,
+        notices=list(prepared.notices),
+        optimistic=prepared.plan.optimistic or "",
+        **fields,
+    )
+    run.job = jobs.enqueue(
+        team=study.team,
+        user=user,
+        kind="experiments.run",
+        title=f"Experiment {run}",
+        arguments={"run_id": str(run.pk)},
+        page=run.get_absolute_url(),
+    )
+    run.save()
+    return run

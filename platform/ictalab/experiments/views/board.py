@@ -1,0 +1,102 @@
+"""The leaderboard and the comparison."""
+
+from uuid import UUID
+
+from django.db.models import Count, Q
+from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from ictal.methods import METHODS
+from ictal.report.listings import Column, Listing, cell, column_of
+from ictal.report.measures import Reading
+from ictalab.experiments import leaderboard, services
+from ictalab.experiments.access import runs_in, visible_sweep
+from ictalab.experiments.comparison import MOST_RUNS, PAIRED, Chosen, Comparison
+from ictalab.experiments.leaderboard import COLUMNS, PROTOCOLS
+from ictalab.experiments.models import Run
+from ictalab.experiments.views.query import from_query
+from ictalab.jobs.models import ACTIVE
+from ictalab.studies.access import ready_recordings, study_context, visible_study
+from ictalab.web.pages import Request, download, page_of
+
+_CSV = "text/csv; charset=utf-8"
+
+
+def run_list(request: Request, study_id: UUID) -> HttpResponse:
+    study = visible_study(request.user, study_id)
+    filters = from_query(request, leaderboard.Filters)
+    runs = leaderboard.runs_of(study, filters)
+    page = page_of(request, runs)
+    rows = [
+        (run, PROTOCOLS[run.protocol], run.figures and [m.read(run.figures) for m in COLUMNS])
+        for run in page
+    ]
+    sweeps = study.sweeps.annotate(
+        n_runs=Count("runs"), n_active=Count("runs", Q(runs__job__state__in=ACTIVE))
+    )
+    context = {
+        "page": page,
+        "rows": rows,
+        "filters": filters,
+        "columns": COLUMNS,
+        "warnings": leaderboard.warnings_about(runs),
+        "few_hours": any(run.figures and run.figures["event"]["note"] for run in page),
+        "reasons": dict.fromkeys(c.reason for *_, cells in rows for c in cells or () if c.reason),
+        "any_active": any(run.job.is_active for run in page),
+        "has_runs": study.runs.exists(),
+        "has_recordings": ready_recordings(study).exists(),
+        "methods": METHODS.values(),
+        "protocols": PROTOCOLS,
+        "sweep": filters.sweep and sweeps.filter(pk=filters.sweep).first(),
+        "most_runs": MOST_RUNS,
+    }
+    context |= study_context(request.user, study, "experiments")
+    return render(request, "experiments/list.html", context)
+
+
+def run_list_csv(request: Request, study_id: UUID) -> HttpResponseBase:
+    study = visible_study(request.user, study_id)
+    runs = leaderboard.runs_of(study, from_query(request, leaderboard.Filters))
+
+    def row(run: Run) -> list[Reading]:
+        facts = (run.number, run.name, run.method, run.protocol, bool(run.optimistic))
+        figures = (each.read(run.figures) if run.figures else cell(None) for each in COLUMNS)
+        return [*map(cell, (*facts, str(run.snapshot), run.job.state)), *figures]
+
+    names = ("number", "name", "method", "protocol", "optimistic", "data", "state")
+    columns = [*(Column(name, name) for name in names), *map(column_of, COLUMNS)]
+    content = Listing(columns, [row(run) for run in runs]).to_csv()
+    return download([content], filename="runs.csv", content_type=_CSV)
+
+
+def compare(request: Request, study_id: UUID) -> HttpResponseBase:
+    study, chosen = visible_study(request.user, study_id), from_query(request, Chosen, "run")
+    runs = runs_in(study, chosen.run)
+    runs.sort(key=lambda run: str(run.pk) != request.GET.get("baseline"))
+    comparison = Comparison.of(runs, chosen.figure)
+    listings = {
+        "figures": comparison.figures(),
+        "settings": comparison.settings(),
+        "differences": comparison.differences(),
+    }
+    if name := request.GET.get("csv"):
+        if name not in listings:
+            raise Http404
+        return download([listings[name].to_csv()], filename=f"{name}.csv", content_type=_CSV)
+    context = {
+        "comparison": comparison,
+        "listings": listings,
+        "plots": {name.replace("-", "_"): plot for name, plot in comparison.plots().items()},
+        "measures": PAIRED.values(),
+    }
+    context |= study_context(request.user, study, "experiments")
+    return render(request, "experiments/compare.html", context)
+
+
+@require_POST
+def stop_sweep(request: Request, sweep_id: UUID) -> HttpResponse:
+    sweep = visible_sweep(request.user, sweep_id)
+    services.stop_sweep(user=request.user, sweep=sweep)
+    return redirect(sweep)

@@ -1,0 +1,81 @@
+"""The form that starts a run or a sweep."""
+
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+from ninja import Schema
+
+from ictal.experiment import ExperimentSpec
+from ictal.methods import DEFAULT_METHOD, METHODS
+from ictal.protocols import default_protocol
+from ictalab.accounts.permissions import Ability, require
+from ictalab.experiments import services
+from ictalab.experiments.forms import ExperimentForm
+from ictalab.experiments.views.query import from_query
+from ictalab.studies.access import cases_of, ready_recordings, study_context, visible_study
+from ictalab.studies.models import Study
+from ictalab.web.pages import Request, errors_into, submitted
+
+
+class _Origin(Schema):
+    clone: UUID | None = None
+    feature_set: UUID | None = None
+
+
+def new(request: Request, study_id: UUID) -> HttpResponse:
+    study = visible_study(request.user, study_id)
+    form = _form(request, study)
+    if not form.available:
+        return redirect("experiments:list", study.pk)
+    if form.is_bound and not form.problems():
+        with errors_into(form):
+            arguments = form.arguments() | {"user": request.user, "name": form.cleaned_data["name"]}
+            start: Any = services.start_sweep if "grid" in arguments else services.start_run
+            return redirect(start(**arguments))
+    context = {"form": form, "methods": METHODS.values()}
+    context |= study_context(request.user, study, "experiments")
+    return render(request, "experiments/new.html", context)
+
+
+@require_POST
+def check(request: Request, study_id: UUID) -> HttpResponse:
+    """What the form would queue as it stands, or why it would be refused."""
+    form = _form(request, visible_study(request.user, study_id))
+    context: dict[str, Any] = {"form": form}
+    if not form.problems():
+        with errors_into(form):
+            runs = services.draft_runs(user=request.user, **form.arguments()).runs
+            each = [prepared for _, _, prepared in runs]
+            context |= {
+                "runs": len(each),
+                "first": each[0],
+                "people": len({case.person for case in each[0].cases}),
+                "leaks": dict.fromkeys(filter(None, (one.plan.optimistic for one in each))),
+                "notices": dict.fromkeys(notice for one in each for notice in one.notices),
+            }
+    return render(request, "experiments/check.html", context)
+
+
+def _form(request: Request, study: Study) -> ExperimentForm:
+    require(request.user, study.team, Ability.RESEARCH)
+    data, origin = submitted(request), from_query(request, _Origin)
+    method = (data or request.GET).get("method")
+    method = method if method in METHODS else DEFAULT_METHOD
+    if data is not None:
+        return ExperimentForm(data, study=study, spec=ExperimentSpec.of(method))
+    if origin.clone:
+        run = get_object_or_404(study.runs, pk=origin.clone)
+        used = list(run.snapshot.recordings.select_related("patient"))
+        start = {"spec": run.spec, "chosen": used, "feature_set": run.feature_set}
+        return ExperimentForm(None, study=study, **start)  # type: ignore[arg-type]
+    recordings, feature_set = ready_recordings(study), None
+    if origin.feature_set:
+        feature_set = get_object_or_404(study.feature_sets, pk=origin.feature_set)
+        recordings = recordings.filter(pk__in=feature_set.members.values("recording"))
+    chosen = list(recordings)
+    protocol = default_protocol(cases_of(one for one in chosen if one.is_labelled))
+    spec = ExperimentSpec.of(method, protocol=protocol)
+    return ExperimentForm(None, study=study, spec=spec, chosen=chosen, feature_set=feature_set)
