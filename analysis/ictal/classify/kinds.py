@@ -17,7 +17,6 @@ from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
 from ictal.classify.estimators import NormalClassifier, ParzenClassifier, ThresholdClassifier
-from ictal.errors import InputError
 from ictal.parameters import Parameters
 
 Setting = dict[str, Any]
@@ -25,7 +24,6 @@ Shape = tuple[int, int]
 Scale = Annotated[float, Field(ge=1e-6, le=1e6)]
 
 MAX_POLYNOMIAL_TERMS = 3_000
-MAX_COVARIANCE_COLUMNS = 2_500
 SVM_ITERATIONS = 200_000
 
 
@@ -49,13 +47,30 @@ def _most_windows(default: int) -> Any:
     )
 
 
+def _most_features(default: int) -> Any:
+    return Field(
+        default,
+        ge=1,
+        le=5 * default,
+        title="Most features",
+        description="If selection leaves more, those with the most information gain are kept.",
+    )
+
+
 class ClassifierKind(Parameters):
     """Settings that can build a scikit-learn estimator."""
 
     scaled: ClassVar[bool] = True
     """Whether the estimator wants standardised columns. Trees keep the features' own units."""
 
+    kind: str
     max_windows: int = _most_windows(40_000)
+    max_features: int = _most_features(1_000)
+
+    @property
+    def most_columns(self) -> int:
+        """How many columns it can take at a bearable cost."""
+        return self.max_features
 
     def candidates(self) -> list[Setting]:
         """Every combination of the fields that hold several values."""
@@ -116,7 +131,6 @@ class LinearDiscriminant(ClassifierKind):
     )
 
     def build(self, setting: Setting, shape: Shape, seed: int) -> BaseEstimator:
-        _check_covariance(shape)
         return LinearDiscriminantAnalysis(solver="lsqr", **setting)
 
 
@@ -130,7 +144,6 @@ class QuadraticDiscriminant(ClassifierKind):
     )
 
     def build(self, setting: Setting, shape: Shape, seed: int) -> BaseEstimator:
-        _check_covariance(shape)
         return NormalClassifier(**setting)
 
 
@@ -155,13 +168,12 @@ class Polynomial(ClassifierKind):
     penalty: tuple[Scale, ...] = _tried((1.0, 100.0), "Penalty", "Larger is smoother.")
     max_windows: int = _most_windows(10_000)
 
+    @property
+    def most_columns(self) -> int:
+        degree, counts = max(self.degree), range(1, self.max_features + 1)
+        return max(n for n in counts if math.comb(n + degree, degree) <= MAX_POLYNOMIAL_TERMS)
+
     def build(self, setting: Setting, shape: Shape, seed: int) -> BaseEstimator:
-        terms = math.comb(shape[1] + setting["degree"], setting["degree"])
-        if terms > MAX_POLYNOMIAL_TERMS:
-            raise InputError(
-                f"A polynomial of degree {setting['degree']} in {shape[1]:,} features has "
-                f"{terms:,} terms, over the limit of {MAX_POLYNOMIAL_TERMS:,}. Keep fewer features."
-            )
         return make_pipeline(
             PolynomialFeatures(setting["degree"], include_bias=False),
             RidgeClassifier(setting["penalty"]),
@@ -219,6 +231,7 @@ class Tree(ClassifierKind):
     min_leaf: tuple[Annotated[int, Field(ge=1, le=10_000)], ...] = _tried(
         (5,), "Smallest leaf", "In training windows."
     )
+    max_features: int = _most_features(5_000)
 
     def build(self, setting: Setting, shape: Shape, seed: int) -> BaseEstimator:
         return DecisionTreeClassifier(
@@ -244,6 +257,7 @@ class Forest(ClassifierKind):
         (1,), "Smallest leaf", "In training windows."
     )
     max_windows: int = _most_windows(20_000)
+    max_features: int = _most_features(5_000)
 
     def build(self, setting: Setting, shape: Shape, seed: int) -> BaseEstimator:
         return RandomForestClassifier(
@@ -262,14 +276,6 @@ class Threshold(ClassifierKind):
 
     def build(self, setting: Setting, shape: Shape, seed: int) -> BaseEstimator:
         return ThresholdClassifier()
-
-
-def _check_covariance(shape: Shape) -> None:
-    if shape[1] > MAX_COVARIANCE_COLUMNS:
-        raise InputError(
-            f"A discriminant takes at most {MAX_COVARIANCE_COLUMNS:,} features, "
-            f"not {shape[1]:,}. Select fewer features."
-        )
 
 
 Classifier = Annotated[

@@ -20,6 +20,7 @@ from ictal.examples import Examples
 
 _MAX_DEVIATIONS = 10.0  # One artefact must not swamp a distance or a polynomial.
 _MIN_SLOPE = 0.25
+_ROWS_AT_ONCE = 2_048  # A polynomial or a kernel makes each row thousands of values wide.
 
 
 @dataclass(frozen=True)
@@ -70,8 +71,11 @@ class Model:
 
     def margin(self, values: NDArray[np.floating]) -> NDArray[np.float64]:
         """The estimator's own score, higher for a seizure, of values shaped (windows, columns)."""
-        if not len(values):
-            return np.empty(0)
+        firsts = range(0, len(values), _ROWS_AT_ONCE)
+        parts = (self._margin(values[first : first + _ROWS_AT_ONCE]) for first in firsts)
+        return np.concatenate([np.empty(0), *parts])
+
+    def _margin(self, values: NDArray[np.floating]) -> NDArray[np.float64]:
         values = _standardise(values, self.centre, self.spread)
         if hasattr(self.estimator, "decision_function"):
             return self.estimator.decision_function(values)

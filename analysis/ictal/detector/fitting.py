@@ -10,7 +10,7 @@ import numpy as np
 from ictal.cases import Case
 from ictal.classify.importance import importances
 from ictal.classify.model import Learner, Model
-from ictal.detector.detector import Detector, Head
+from ictal.detector.detector import Detector
 from ictal.detector.held_out import tune_heads
 from ictal.detector.method import Method
 from ictal.detector.recipe import Recipe
@@ -21,6 +21,8 @@ from ictal.examples import Examples
 from ictal.features import FeatureTable
 from ictal.progress import Progress, portion
 from ictal.protocols import Grouping, InnerFolds, Part
+from ictal.select import information_gain
+from ictal.select.base import best_first
 
 _WINDOWS_IN_A_STRETCH = 4
 _UNITS = {
@@ -95,7 +97,7 @@ def fit_detector(
             start, end = (0.2 + 0.65 * n / (1 + len(bands)) for n in (number, number + 1))
             fitted.append(_fit_model(own, recipe, portion(progress, start, end)))
             notices += fitted[-1].notices
-        heads: list[Head] = tune_heads(
+        heads = tune_heads(
             [(each.model, each.inner) for each in fitted],
             replace(training, progress=portion(progress, 0.85, 1)),
             sample.counts,
@@ -149,7 +151,17 @@ def _fit_model(examples: Examples, recipe: Recipe, progress: Progress) -> _Fitte
     notices = list(choice.notices)
     if len(even) < 2 * examples.rarer_count and recipe.selection.kind != "none":
         notices.append(f"Features were chosen on {len(even):,} training windows, drawn at random.")
-    examples = examples.narrowed(choice.kept)
+    kept = choice.kept
+    if len(kept) > classifier.most_columns:
+        gains = information_gain(
+            even.values[:, kept], even.ictal, progress=portion(progress, 0.25, 0.25)
+        )
+        kept = kept[best_first(gains)[: classifier.most_columns]]
+        notices.append(
+            f"The classifier takes at most {len(kept):,} features, so those with the most "
+            "information gain were kept."
+        )
+    examples = examples.narrowed(kept)
     setting, bounds = search.best_setting(
         examples, classifier, recipe.balance, seed, portion(progress, 0.25, 0.65)
     )
@@ -171,5 +183,5 @@ def _fit_model(examples: Examples, recipe: Recipe, progress: Progress) -> _Fitte
         )
     if not model.converged:
         notices.append("The classifier stopped at its limit of iterations in at least one fold.")
-    weights = importances(model, even.narrowed(choice.kept))
+    weights = importances(model, even.narrowed(kept))
     return _Fitted(model, inner, {"features": len(model.columns), **setting}, weights, notices)

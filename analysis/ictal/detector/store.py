@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO, Self
 
 import numpy as np
@@ -29,6 +29,7 @@ class TableStore(ExitStack):
     def __init__(self) -> None:
         super().__init__()
         self._blocks: dict[str, list[FeatureTable | _Spilled]] = {}
+        self._columns: dict[tuple[str, ...], tuple[str, ...]] = {}
         self._room = MEMORY_BYTES
         self._file: IO[bytes] | None = None
 
@@ -47,6 +48,8 @@ class TableStore(ExitStack):
             yield block if isinstance(block, FeatureTable) else self._load(block)
 
     def _put(self, block: FeatureTable) -> FeatureTable | _Spilled:
+        # Thousands of recordings would each hold their own copy of thousands of names.
+        block = replace(block, columns=self._columns.setdefault(block.columns, block.columns))
         if block.values.nbytes <= self._room:
             self._room -= block.values.nbytes
             return block

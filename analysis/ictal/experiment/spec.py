@@ -30,7 +30,7 @@ class ExperimentSpec(Recipe):
         True,
         title="Adapt to the recordings",
         description="Where the method's own window or bands do not fit the recordings, use ones "
-        "that do, and say so. Values that you chose are never changed.",
+        "that do, and say so. Other values than the method's own are never changed.",
     )
 
     @classmethod
@@ -59,9 +59,21 @@ class ExperimentSpec(Recipe):
                 same_kind = value.get("kind", usual.get("kind")) == usual.get("kind")
                 value = {**usual, **value} if same_kind else value
             settings[step] = value
+        features = given.get("features")
+        if isinstance(features, Mapping) and "length_s" in features and "shift_s" not in features:
+            settings["features"]["shift_s"] = _shift_within(settings["features"])
         return settings
 
     @field_validator("options", mode="before")
     @classmethod
     def _of_this_method(cls, given: Any, info: ValidationInfo) -> Options:
         return METHODS[info.data["method"]].options.model_validate(given)
+
+
+def _shift_within(features: Mapping[str, Any]) -> float:
+    """A window made shorter than the method's shift takes the shift along, so none is skipped."""
+    try:
+        length_s = float(features["length_s"])
+    except (TypeError, ValueError):
+        length_s = 0.0  # The field itself will refuse it.
+    return length_s if 0 < length_s < features["shift_s"] else features["shift_s"]
