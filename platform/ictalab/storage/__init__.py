@@ -14,6 +14,8 @@ from typing import IO, Protocol, cast
 from django.core.files import File
 from django.core.files.storage import default_storage
 
+from ictal.read.byte_sources import as_file
+
 CHUNK_BYTES = 8 * 2**20
 
 
@@ -71,28 +73,6 @@ def get(key: str) -> bytes:
     return b"".join(StoredObject.at(key).chunks())
 
 
-class _Reader(io.RawIOBase):
-    def __init__(self, source: StoredObject) -> None:
-        self._source = source
-        self._position = 0
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._position = offset + (0, self._position, self._source.size)[whence]
-        return self._position
-
-    def readinto(self, buffer: "memoryview") -> int:  # type: ignore[override]
-        data = self._source.read(self._position, len(buffer))
-        buffer[: len(data)] = data
-        self._position += len(data)
-        return len(data)
-
-
 def reading(key: str) -> IO[bytes]:
     """A seekable file over an object that fetches only what is read, for Parquet and zip."""
-    return io.BufferedReader(_Reader(StoredObject.at(key)), buffer_size=256 * 2**10)
+    return as_file(StoredObject.at(key))

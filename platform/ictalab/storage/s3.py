@@ -1,5 +1,6 @@
 """Objects in a bucket of any S3 service."""
 
+import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -21,10 +22,19 @@ class S3Store(S3Storage):
         # Few parts in flight keep memory small while a large recording is stored.
         transfer_config = TransferConfig(max_concurrency=2)
         super().__init__(client_config=client_config, transfer_config=transfer_config, **options)
+        self._clients: dict[int, Any] = {}
+
+    @property
+    def _client(self) -> Any:
+        """One for each process. ``connection`` is made anew for each thread, which is slow, and
+        Parquet files are read from passing threads."""
+        if os.getpid() not in self._clients:
+            self._clients = {os.getpid(): self.connection.meta.client}
+        return self._clients[os.getpid()]
 
     def read_range(self, name: str, offset: int, length: int) -> bytes:
         try:
-            answer = self.connection.meta.client.get_object(
+            answer = self._client.get_object(
                 Bucket=self.bucket_name, Key=name, Range=f"bytes={offset}-{offset + length - 1}"
             )
         except ClientError as error:
@@ -43,7 +53,7 @@ class S3Store(S3Storage):
                 raise OSError(f"{len(answer['Errors'])} objects under {prefix} were not deleted")
 
     def check(self) -> None:
-        self.connection.meta.client.head_bucket(Bucket=self.bucket_name)
+        self._client.head_bucket(Bucket=self.bucket_name)
 
     def _under(self, prefix: str) -> Any:
         return self.bucket.objects.filter(Prefix=f"{prefix.rstrip('/')}/" if prefix else "")
