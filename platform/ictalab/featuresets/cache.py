@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-import numpy as np
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q
 from django.db.models.functions import Now
@@ -16,7 +15,6 @@ from ictal.errors import InputError
 from ictal.features import (
     FeatureSettings,
     FeatureTable,
-    column_names,
     extract_stretch,
     open_channels,
     plan_stretches,
@@ -66,23 +64,17 @@ def ensure_features(
 
 def table_provider(
     recordings: Iterable[Recording],
-) -> Callable[[Case, FeatureSettings], FeatureTable]:
+) -> Callable[[Case, FeatureSettings], Iterator[FeatureTable]]:
     """``tables`` for :func:`ictal.evaluate.evaluate`. What is not cached is computed and kept."""
     by_key = {str(recording.pk): recording for recording in recordings}
 
-    def table(case: Case, settings: FeatureSettings) -> FeatureTable:
+    def tables(case: Case, settings: FeatureSettings) -> Iterator[FeatureTable]:
         need = Need(by_key[case.key], settings, case.focus)
-        parts = parts_touching(_planned(need), None)
-        if not parts:
-            names = settings.channels or open_channels(case.open(), settings).names
-            columns = column_names(settings.model_copy(update={"channels": names}), case.focus)
-            nothing = np.empty((0, len(columns)), dtype=np.float32)
-            return FeatureTable(np.empty(0), np.empty(0), columns, nothing)
-        for part in parts:
+        for part in parts_touching(_planned(need), None):
             compute(need, part)
-        return FeatureTable.concatenate([read_part(part) for part in parts])
+            yield read_part(part)
 
-    return table
+    return tables
 
 
 def parts_touching(extraction: Extraction, spans: list[Interval] | None) -> list[Part]:

@@ -14,6 +14,7 @@ from ictalab.featuresets.recipe import Recipe
 from ictalab.jobs import services as jobs
 from ictalab.jobs.erasure import erase_later
 from ictalab.studies.models import Recording, Study
+from ictalab.studies.services import lock_study
 
 
 @transaction.atomic
@@ -25,6 +26,7 @@ def build_feature_set(
     if any(one.patient.study_id != study.pk or not one.is_ready for one in recordings):
         raise InputError("Choose only recordings of this study that have been read.")
     planned = plan(recordings, recipe)
+    lock_study(study)
     feature_set = FeatureSet(
         study=study,
         created_by=user,
