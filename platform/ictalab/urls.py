@@ -11,6 +11,8 @@ urlpatterns = [
     path("", include("ictalab.accounts.urls")),
     path("", include("ictalab.jobs.urls")),
     path("", include("ictalab.studies.urls")),
+    path("", include("ictalab.uploads.urls")),
     path("", include("ictalab.featuresets.urls")),
     path("", include("ictalab.experiments.urls")),
+    path("", include("ictalab.demo.urls")),
 ]

@@ -77,6 +77,7 @@ def _check_services() -> None:
 
 def _run(supervisor: Supervisor, listener: socket.socket, *, demo: bool, workers: int) -> None:
     from ictalab.accounts.services import invite_first_administrator
+    from ictalab.demo.services import furnish_new_installation
     from ictalab.jobs import scheduler
 
     scheduler.recover_after_restart()
@@ -84,6 +85,8 @@ def _run(supervisor: Supervisor, listener: socket.socket, *, demo: bool, workers
     application.start_web(supervisor, listener)
     port = listener.getsockname()[1]
     address = f"http://{application.LOOPBACK}:{port}"
+    if demo:
+        furnish_new_installation()
     first = invite_first_administrator()
     supervisor.wait_until(lambda: _healthy(port), "The web server or the worker")
 

@@ -1,0 +1,1 @@
+"""A synthetic study with a finished experiment, for looking around."""
