@@ -16,7 +16,7 @@ api = NinjaAPI(
     urls_namespace="api",
     auth=django_auth,
 )
-for app in ("accounts", "jobs", "studies", "featuresets", "experiments"):
+for app in ("accounts", "jobs", "studies", "uploads", "featuresets", "experiments"):
     api.add_router("", f"ictalab.{app}.api.router", tags=[app])
 
 

@@ -30,6 +30,7 @@ INSTALLED_APPS = [
     "ictalab.accounts",
     "ictalab.jobs",
     "ictalab.studies",
+    "ictalab.uploads",
     "ictalab.featuresets",
     "ictalab.experiments",
 ]

@@ -17,9 +17,19 @@ if TYPE_CHECKING:
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--study", "study_name", help="Created if it is new.  [default: the folder's name]")
 @click.option("--team", "team_name", help="Needed if the installation has several teams.")
+@click.option(
+    "--rate",
+    "rate_hz",
+    type=click.FloatRange(min=0, min_open=True),
+    help="The sampling rate of text recordings, in Hz.",
+)
 @data_dir_option
 def command(
-    folder: Path, study_name: str | None, team_name: str | None, data_dir: Path | None
+    folder: Path,
+    study_name: str | None,
+    team_name: str | None,
+    rate_hz: float | None,
+    data_dir: Path | None,
 ) -> None:
     """Load a folder of patients into a study, whether or not the server is running."""
     with installation(data_dir):
@@ -32,7 +42,7 @@ def command(
         study = existing or create_study(user=None, team=team, name=name)
         try:
             imported = import_folder(
-                user=None, study=study, folder=folder, progress=progress_printer()
+                user=None, study=study, folder=folder, rate_hz=rate_hz, progress=progress_printer()
             )
         finally:
             if not existing and not study.patients.exists():

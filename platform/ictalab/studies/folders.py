@@ -1,15 +1,18 @@
 """Loading a folder of patients into a study."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from ictal.datasets import load_cases
-from ictal.progress import Progress, silent
-from ictalab import storage
+from ictal.datasets.grouping import WORTH_A_WARNING
+from ictal.datasets.loading import list_files
+from ictal.errors import InputError
+from ictal.progress import Progress, portion, silent
+from ictal.read import FileBytes
 from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
-from ictalab.studies.models import Recording, Source, Study
+from ictalab.studies.intake import add_recording, settle
+from ictalab.studies.models import Recording, Study
+from ictalab.studies.survey import survey
 
 
 @dataclass(frozen=True)
@@ -19,45 +22,61 @@ class Imported:
 
 
 def import_folder(
-    *, user: User | None, study: Study, folder: Path, progress: Progress = silent
+    *,
+    user: User | None,
+    study: Study,
+    folder: Path,
+    rate_hz: float | None = None,
+    progress: Progress = silent,
 ) -> Imported:
-    """Add a folder's recordings and labels in this process. They are ready when it returns."""
+    """Add a folder's recordings and labels in this process. They are ready when it returns.
+
+    Files that the study has already are passed over, so it can be repeated after an interruption.
+    """
     require(user, study.team, Ability.RESEARCH)
-    dataset = load_cases(folder)
-    added = []
-    for number, case in enumerate(dataset.cases):
-        progress(number / len(dataset.cases), "Reading recordings")
-        patient, _ = study.patients.get_or_create(code=case.patient)
-        if case.person != case.patient:
-            patient.same_person_as = study.patients.filter(code=case.person).first()
-            patient.save()
-        opened = case.open()
-        content = opened.source.read(0, opened.source.size)
-        checksum = hashlib.sha256(content).hexdigest()
-        recording = Recording(
-            patient=patient,
-            name=case.name,
-            is_ready=True,
-            is_as_uploaded=True,
-            size=len(content),
-            checksum=checksum,
-            content_key=checksum,
-            format=opened.format,
-            signals=[
-                {"label": one.label, "rate_hz": one.rate_hz, "unit": one.unit}
-                for one in opened.signals
-                if not one.problem
-            ],
-            stretches=[list(stretch) for stretch in opened.stretches],
-            duration_s=opened.duration_s,
-            timeline=opened.timeline.to_json(),
-            start_date=opened.start and opened.start.date(),
-            start_clock=opened.start_clock,
-            is_labelled=case.seizures is not None,
+    warnings: list[str] = []
+    files = {path: FileBytes(folder / path) for path in list_files(folder, warnings)}
+    found, remarks = survey(
+        study,
+        files,
+        unnamed=folder.resolve().name,
+        rate_hz=rate_hz,
+        progress=portion(progress, 0, 0.3),
+    )
+    warnings += remarks.warnings
+    warnings += (
+        f"{name} is left out: {why}." for name, why in remarks.ignored if why in WORTH_A_WARNING
+    )
+    added = {}
+    for number, arrival in enumerate(found):
+        progress(0.3 + 0.7 * number / len(found), f"Recording {number + 1} of {len(found)}")
+        if arrival.needs_rate:
+            arrival.problem = "It is text that states no sampling rate: give one with --rate."
+        if arrival.can_be_added:
+            try:
+                added[arrival.paths[0]] = add_recording(
+                    user=user, study=study, arrival=arrival, files=files
+                )
+            except InputError as error:
+                arrival.problem = str(error)
+        if arrival.duplicate_of:
+            warnings.append(
+                f"{arrival.name} is left out: it is the same as {arrival.duplicate_of}."
+            )
+        elif arrival.problem:
+            warnings.append(f"{arrival.name} is left out. {arrival.problem}")
+        warnings += (f"{arrival.name}: {note}" for note in arrival.notes)
+    if not added and not any(arrival.duplicate_of for arrival in found):
+        first = "".join(f" {one.name}: {one.problem}" for one in found[:1])
+        raise InputError(f"The folder holds no recording that can be read.{first}")
+
+    settle(user=user, study=study, remarks=remarks, added=added, files=files)
+    for labels in remarks.label_files:
+        waits = ["It waits for its preview to be checked, on the study's Labels tab."]
+        notes = filter(None, [labels.problem, *labels.notes, *waits * labels.waits])
+        warnings += (f"{labels.name}: {note}" for note in notes)
+    if any(one.annotations_suggest_seizures and not one.is_labelled for one in added.values()):
+        warnings.append(
+            "Annotations seem to mark seizures: confirm them on the study's Labels tab."
         )
-        storage.put(recording.object_key, content)
-        recording.save()
-        for start_s, end_s in case.seizures or ():
-            recording.seizures.create(start_s=start_s, end_s=end_s, source=Source.BIDS, author=user)
-        added.append(recording)
-    return Imported(added, list(dataset.warnings))
+    return Imported(list(added.values()), warnings)

@@ -171,6 +171,14 @@ class Recording(Identified):
         return [*self.notes, *(finding["text"] for finding in self.quality.get("findings", ()))]
 
     @property
+    def faults(self) -> list[str]:
+        """The kinds of its findings, with ``unit`` for one that is still to be set."""
+        kinds = [finding["kind"] for finding in self.quality.get("findings", ())]
+        kinds += ["reader"] * bool(self.notes)
+        is_open = bool(self.unknown_units) and not self.unit
+        return list(dict.fromkeys(["unit"] * is_open + kinds))
+
+    @property
     def shown_start(self) -> datetime | None:
         """The true date is shown only for as long as an original that holds it is kept."""
         return self.start if self.has_original else self.patient.shifted(self.start)

@@ -22,6 +22,11 @@ def checked_name(text: str, what: str, longest: int) -> str:
     return name
 
 
+def lock_study(study: Study) -> None:
+    """Until the transaction ends, no one else names a patient or a recording in this study."""
+    Study.objects.select_for_update(no_key=True).get(pk=study.pk)
+
+
 def create_study(
     *, user: User | None, team: Team, name: str, description: str = "", is_synthetic: bool = False
 ) -> Study:

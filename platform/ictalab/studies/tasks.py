@@ -1,0 +1,30 @@
+from collections.abc import Callable
+
+from django.db.models import QuerySet
+
+from ictalab.jobs.context import JobContext
+from ictalab.jobs.kinds import chore, job_kind
+from ictalab.studies import intake, recordings
+from ictalab.studies.models import Recording
+
+chore(every_s=3600)(intake.withdraw_unfinished)
+
+
+def _for_each(
+    context: JobContext, chosen: QuerySet[Recording], work: Callable[[Recording], None]
+) -> None:
+    ids = list(chosen.filter(is_ready=True).values_list("pk", flat=True))
+    for number, pk in enumerate(ids):
+        context.progress(number / len(ids), f"Recording {number + 1} of {len(ids)}")
+        if recording := chosen.filter(pk=pk).first():  # It may have been deleted meanwhile.
+            work(recording)
+
+
+@job_kind("studies.assess")
+def assess(context: JobContext, recording_ids: list[str]) -> None:
+    _for_each(context, Recording.objects.filter(pk__in=recording_ids), recordings.assess_again)
+
+
+@job_kind("studies.erase_originals")
+def erase_originals(context: JobContext, study_id: str) -> None:
+    _for_each(context, recordings.with_originals(study_id), recordings.erase_original)

@@ -1,0 +1,44 @@
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django import template
+
+from ictal.intervals import Interval
+
+register = template.Library()
+
+_SHOWN = 3
+
+
+@register.filter
+def seconds(value: float) -> str:
+    """To the millisecond, without needless zeros."""
+    return f"{value:.3f}".rstrip("0").rstrip(".")
+
+
+@register.filter
+def elapsed(value: float) -> str:
+    """``1:02:03``, as EEG viewers count."""
+    minutes, rest = divmod(max(0, int(value)), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+@register.filter
+def rates(rates_hz: Iterable[float]) -> str:
+    """The commonest of the signals' sampling rates, and how many others there are."""
+    distinct = [rate for rate, _ in Counter(rates_hz).most_common()]
+    more = f" and {len(distinct) - 1} more" * (len(distinct) > 1)
+    return f"{distinct[0]:.6g}\xa0Hz{more}" if distinct else "–"
+
+
+@register.filter
+def any_failed(arrivals: Iterable[Any]) -> bool:
+    return any(arrival.problem for arrival in arrivals)
+
+
+@register.inclusion_tag("studies/seizure_times.html")
+def seizure_times(seizures: Sequence[Interval] | None, shown: int = _SHOWN) -> dict[str, Any]:
+    """The first few of a recording's seizures, or that it has none, or no labels."""
+    listed = list(seizures or ())
+    return {"seizures": seizures, "first": listed[:shown], "more": len(listed[shown:])}

@@ -1,0 +1,173 @@
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from django.shortcuts import get_object_or_404
+from ninja import Field, Router, Schema, Status
+from ninja.errors import HttpError
+from ninja.pagination import paginate
+
+from ictal.intervals import Interval
+from ictalab.jobs.api import JobOut
+from ictalab.studies.access import visible_study
+from ictalab.uploads import receiving, services
+from ictalab.uploads.models import Stage, Upload
+from ictalab.uploads.views import visible_upload
+from ictalab.web.pages import Request
+
+router = Router()
+
+_BINARY_BODY = {
+    "requestBody": {
+        "required": True,
+        "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+    }
+}
+
+
+class FileIn(Schema):
+    path: str = Field(description="Relative, with its folders: they tell the patients apart.")
+    size: int = Field(ge=0)
+
+
+class UploadIn(Schema):
+    files: list[FileIn]
+
+
+class UploadOut(Schema):
+    id: UUID
+    stage: Stage
+    created_at: datetime
+    n_files: int
+    size: int
+    chunk_bytes: int
+    page: str = Field(alias="get_absolute_url")
+    job: JobOut | None
+
+
+class FileOut(Schema):
+    id: UUID
+    problem: str = Field(description="If set, the file is refused: send no more of it.")
+
+
+class DeclaredFileOut(FileOut):
+    received: dict[int, str] = Field(description="The SHA-256 of each stored chunk, by number.")
+
+    @staticmethod
+    def resolve_received(file: Any) -> dict[int, str]:
+        return {chunk.number: chunk.checksum for chunk in file.chunks.all()}
+
+
+class BegunOut(UploadOut):
+    files: list[DeclaredFileOut] = Field(alias="declared", description="In the order declared.")
+
+
+class EntryOut(Schema):
+    id: UUID
+    name: str = Field(alias="arrival.name")
+    patient: str = Field(alias="arrival.patient")
+    checksum: str = Field(alias="arrival.checksum", description="SHA-256 of the whole file.")
+    duration_s: float | None = Field(alias="arrival.duration_s")
+    seizures: list[Interval] | None = Field(alias="arrival.seizures")
+    needs_rate: bool = Field(alias="arrival.needs_rate")
+    problem: str = Field(alias="arrival.problem")
+    duplicate_of: str = Field(alias="arrival.duplicate_of")
+    notes: list[str] = Field(alias="arrival.notes")
+    recording_id: UUID | None
+
+
+class LabelsOut(Schema):
+    name: str
+    source: str
+    rows_seen: int
+    rows_taken: int
+    notes: list[str]
+    problem: str
+    waits: bool = Field(description="It becomes one of the study's label files, to be previewed.")
+
+
+class ReportOut(UploadOut):
+    recordings: list[EntryOut] = Field(alias="entries")
+    label_files: list[LabelsOut] = Field(alias="remarks.label_files")
+    ignored: list[tuple[str, str]] = Field(alias="remarks.ignored")
+    warnings: list[str] = Field(alias="remarks.warnings")
+
+
+class ConfirmationIn(Schema):
+    patients: dict[UUID, str] | None = Field(
+        None, description="A patient's code for each recording to add. By default, all as grouped."
+    )
+    rate_hz: float | None = Field(None, description="For text recordings that state none.")
+
+
+@router.get("/studies/{uuid:study_id}/uploads", response=list[UploadOut])
+@paginate
+def list_uploads(request: Request, study_id: UUID) -> Any:
+    return visible_study(request.user, study_id).uploads.select_related("job")
+
+
+@router.post("/studies/{uuid:study_id}/uploads", response=BegunOut)
+def begin_upload(request: Request, study_id: UUID, wanted: UploadIn) -> Any:
+    """Declare files. Declaring the same ones again resumes their unfinished upload."""
+    upload: Any = receiving.begin_upload(
+        user=request.user,
+        study=visible_study(request.user, study_id),
+        files=[(file.path, file.size) for file in wanted.files],
+    )
+    by_path = {file.path: file for file in upload.files.prefetch_related("chunks")}
+    upload.declared = [by_path[receiving.plain_path(file.path)] for file in wanted.files]
+    return upload
+
+
+@router.put(
+    "/uploads/{uuid:upload_id}/files/{uuid:file_id}/chunks/{int:number}",
+    response=FileOut,
+    openapi_extra=_BINARY_BODY,
+)
+def put_chunk(request: Request, upload_id: UUID, file_id: UUID, number: int, sha256: str) -> Any:
+    """Send `chunk_bytes` of a file, in any order. 409 means that it was damaged on its way."""
+    upload = visible_upload(request, upload_id)
+    file = get_object_or_404(upload.files, pk=file_id)
+    try:
+        receiving.receive_chunk(
+            user=request.user,
+            file=file,
+            number=number,
+            content=request.read(upload.chunk_bytes + 1),
+            checksum=sha256,
+        )
+    except receiving.DamagedChunk as error:
+        raise HttpError(409, str(error)) from None
+    return file
+
+
+@router.post("/uploads/{uuid:upload_id}/finish", response={202: UploadOut})
+def finish_upload(request: Request, upload_id: UUID) -> Any:
+    """Have a worker check and group the files. The stage then becomes `review`, or `done` if
+    there is nothing to add."""
+    upload = visible_upload(request, upload_id)
+    receiving.finish_upload(user=request.user, upload=upload)
+    return Status(202, upload)
+
+
+@router.get("/uploads/{uuid:upload_id}", response=ReportOut)
+def get_upload(request: Request, upload_id: UUID) -> Upload:
+    """The recordings and labels that were found, and what became of each."""
+    return visible_upload(request, upload_id)
+
+
+@router.post("/uploads/{uuid:upload_id}/confirm", response={202: UploadOut})
+def confirm_upload(request: Request, upload_id: UUID, wanted: ConfirmationIn) -> Any:
+    """Add the recordings with the labels shown. The stage becomes `done` when all are read."""
+    upload = visible_upload(request, upload_id)
+    services.confirm_upload(
+        user=request.user, upload=upload, patients=wanted.patients, rate_hz=wanted.rate_hz
+    )
+    return Status(202, upload)
+
+
+@router.delete("/uploads/{uuid:upload_id}", response={204: None})
+def discard_upload(request: Request, upload_id: UUID) -> Any:
+    """Erase the uploaded files. Recordings that were added already stay."""
+    services.discard_upload(user=request.user, upload=visible_upload(request, upload_id))
+    return Status(204, None)

@@ -1,0 +1,62 @@
+from itertools import groupby
+from typing import Any
+from uuid import UUID
+
+from django import forms
+
+from ictalab.uploads.models import Entry
+
+
+def _code_field(label: str, **options: Any) -> forms.CharField:
+    attributes = {"list": "patient-codes", "aria-label": label, "autocomplete": "off", "size": 14}
+    return forms.CharField(max_length=60, widget=forms.TextInput(attributes), **options)
+
+
+class GroupingForm(forms.Form):
+    """A code for each suggested patient. A recording can go to another, or be left out."""
+
+    def __init__(self, data: Any, entries: list[Entry]) -> None:
+        super().__init__(data)
+        by_patient = groupby(entries, lambda entry: entry.arrival.patient)
+        self._groups = [(code, list(own)) for code, own in by_patient]
+        for number, (code, own) in enumerate(self._groups):
+            self.fields[f"patient-{number}"] = _code_field(f"Code of patient {code}", initial=code)
+            for entry in own:
+                tick = forms.CheckboxInput({"aria-label": f"Add {entry}"})
+                self.fields[f"add-{entry.number}"] = forms.BooleanField(
+                    initial=True, required=False, widget=tick
+                )
+                self.fields[f"move-{entry.number}"] = _code_field(
+                    f"Other patient for {entry}", required=False
+                )
+        if any(entry.arrival.needs_rate for entry in entries):
+            self.fields["rate_hz"] = forms.FloatField(
+                label="Sampling rate of the text recordings (Hz)",
+                help_text="These files do not state it. Bonn's is 173.61 Hz; Freiburg's is 256 Hz.",
+                required=False,
+            )
+
+    def groups(self) -> list[tuple[forms.BoundField, list[dict[str, Any]]]]:
+        return [
+            (
+                self[f"patient-{number}"],
+                [
+                    {
+                        "arrival": entry.arrival,
+                        "add": self[f"add-{entry.number}"],
+                        "move": self[f"move-{entry.number}"],
+                    }
+                    for entry in own
+                ],
+            )
+            for number, (_, own) in enumerate(self._groups)
+        ]
+
+    def patients(self) -> dict[UUID, str]:
+        data = self.cleaned_data
+        return {
+            entry.pk: data[f"move-{entry.number}"] or data[f"patient-{number}"]
+            for number, (_, own) in enumerate(self._groups)
+            for entry in own
+            if data[f"add-{entry.number}"]
+        }

@@ -1,0 +1,142 @@
+"""Taking files in, a chunk at a time."""
+
+import hashlib
+import json
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.db.models import Count
+from django.utils import timezone
+
+from ictal import limits
+from ictal.errors import InputError
+from ictal.read.header import looks_like_edf, read_header
+from ictalab.accounts.models import User
+from ictalab.accounts.permissions import Ability, require
+from ictalab.studies import privacy
+from ictalab.studies.models import Study
+from ictalab.uploads.chunks import store_chunk
+from ictalab.uploads.models import Stage, Upload, UploadedFile
+from ictalab.uploads.services import lock, start_job
+
+CHUNK_BYTES = 8 * 2**20
+MAX_FILES = 20_000
+MAX_UPLOAD_BYTES = 4 * 1024**4
+_LONGEST_PATH = 1024
+
+
+class DamagedChunk(InputError):
+    """What arrived is not what was sent. Sending it again may well succeed."""
+
+
+@transaction.atomic
+def begin_upload(*, user: User, study: Study, files: Sequence[tuple[str, int]]) -> Upload:
+    """Declare files by relative path and size, or find the unfinished upload of the same ones.
+
+    The upload's files are numbered by path, whatever order they are declared in.
+    """
+    require(user, study.team, Ability.RESEARCH)
+    manifest = sorted((plain_path(path), size) for path, size in files)
+    _check_limits(manifest)
+    upload, is_new = study.uploads.get_or_create(
+        created_by=user,
+        stage=Stage.RECEIVING,
+        manifest_digest=privacy.digest(json.dumps(manifest)),
+        defaults={
+            "n_files": len(manifest),
+            "size": sum(size for _, size in manifest),
+            "chunk_bytes": CHUNK_BYTES,
+        },
+    )
+    if is_new:
+        UploadedFile.objects.bulk_create(
+            UploadedFile(upload=upload, number=number, path=path, size=size)
+            for number, (path, size) in enumerate(manifest)
+        )
+    return upload
+
+
+def plain_path(path: str) -> str:
+    parts = unicodedata.normalize("NFC", path).replace("\\", "/").split("/")
+    plain = "/".join(part for part in parts if part not in ("", "."))
+    is_text = not any(unicodedata.category(character) in ("Cc", "Cs") for character in plain)
+    if not plain or ".." in parts or len(plain) > _LONGEST_PATH or not is_text:
+        raise InputError(
+            f"A file's path must be relative, of 1 to {_LONGEST_PATH:,} characters, and free of "
+            "control characters."
+        )
+    return plain
+
+
+def _check_limits(manifest: list[tuple[str, int]]) -> None:
+    sizes = [size for _, size in manifest]
+    if not 0 < len(manifest) <= MAX_FILES:
+        raise InputError(f"An upload holds 1 to {MAX_FILES:,} files, not {len(manifest):,}.")
+    if len(dict(manifest)) < len(manifest):
+        raise InputError("Two files have the same name. Choose their folders instead.")
+    if min(sizes) < 0:
+        raise InputError("A file's size cannot be negative.")
+    for what, size, limit in (
+        ("A file", max(sizes), limits.MAX_FILE_BYTES),
+        ("An upload", sum(sizes), MAX_UPLOAD_BYTES),
+    ):
+        if size > limit:
+            raise InputError(f"{what} may be at most {limits.describe_size(limit)}.")
+
+
+def receive_chunk(
+    *, user: User, file: UploadedFile, number: int, content: bytes, checksum: str
+) -> None:
+    """Store a chunk whose SHA-256 is right, in place of any earlier one of that number."""
+    upload = file.upload
+    require(user, upload.study.team, Ability.RESEARCH)
+    if upload.stage != Stage.RECEIVING:
+        raise InputError("This upload is complete, and takes no more chunks.")
+    if file.problem:
+        return
+    if not 0 <= number < file.n_chunks:
+        raise InputError(f"The file has {file.n_chunks:,} chunks, numbered from 0.")
+    if hashlib.sha256(content).hexdigest() != checksum.lower():
+        raise DamagedChunk("The chunk does not match its SHA-256 checksum. Send it again.")
+    if len(content) != file.chunk_length(number):
+        raise InputError(f"This chunk must have {file.chunk_length(number):,} bytes.")
+    store_chunk(file, number, content, checksum.lower())
+    Upload.objects.filter(pk=upload.pk).update(touched_at=timezone.now())
+    if number == 0 and file.n_chunks > 1:
+        _refuse_impossible_header(file, content)
+
+
+@dataclass(frozen=True)
+class _Beginning:
+    """The first chunk of a file, which holds the whole of any header within the limits."""
+
+    content: bytes
+    size: int
+
+    def read(self, offset: int, length: int) -> bytes:
+        return self.content[offset : offset + length]
+
+
+def _refuse_impossible_header(file: UploadedFile, content: bytes) -> None:
+    """Spare the user hours of sending a file that cannot be read. Only its beginning is kept."""
+    if file.path.lower().endswith((".edf", ".bdf")) and looks_like_edf(content):
+        try:
+            read_header(_Beginning(content, file.size))
+        except InputError as error:
+            file.problem, file.size = str(error), len(content)
+            file.save(update_fields=["problem", "size"])
+
+
+@transaction.atomic
+def finish_upload(*, user: User, upload: Upload) -> None:
+    """Have a worker check the files. Saying so twice does no harm."""
+    require(user, upload.study.team, Ability.RESEARCH)
+    lock(upload)
+    if upload.stage != Stage.RECEIVING:
+        return
+    for file in upload.files.annotate(n_received=Count("chunks")):
+        if file.n_received < file.n_chunks:
+            raise InputError(f"{file} still lacks {file.n_chunks - file.n_received:,} chunks.")
+    start_job(user, upload, Stage.CHECKING, "uploads.check", "Check uploaded files")

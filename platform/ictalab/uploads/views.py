@@ -1,0 +1,70 @@
+from uuid import UUID
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from ictalab.accounts.permissions import Ability, require
+from ictalab.studies.access import study_context, visible_study
+from ictalab.uploads import services
+from ictalab.uploads.forms import GroupingForm
+from ictalab.uploads.models import Chunk, Stage, Upload
+from ictalab.web.pages import Request, errors_into, page_of, submitted
+
+
+def visible_upload(request: Request, upload_id: UUID) -> Upload:
+    uploads = Upload.objects.visible_to(request.user).select_related("study__team", "job")
+    return get_object_or_404(uploads, pk=upload_id)
+
+
+def new(request: Request, study_id: UUID) -> HttpResponse:
+    study = visible_study(request.user, study_id)
+    require(request.user, study.team, Ability.RESEARCH)
+    return render(request, "uploads/new.html", study_context(request.user, study, "recordings"))
+
+
+def detail(request: Request, upload_id: UUID) -> HttpResponse:
+    upload = visible_upload(request, upload_id)
+    context = study_context(request.user, upload.study, "recordings") | {"upload": upload}
+    if request.method == "POST":
+        require(request.user, upload.study.team, Ability.RESEARCH)
+    if upload.stage == Stage.RECEIVING:
+        received = Chunk.objects.filter(file__upload=upload).select_related("file__upload")
+        size = sum(chunk.file.chunk_length(chunk.number) for chunk in received.iterator())
+        return render(request, "uploads/new.html", context | {"received": size})
+    if upload.stage != Stage.REVIEW:
+        entries = upload.entries.select_related("recording__patient").prefetch_related(
+            "recording__seizures"
+        )
+        context |= {
+            "page": page_of(request, entries, 200),
+            "n_added": upload.entries.exclude(recording=None).count(),
+        }
+        return render(request, "uploads/report.html", context)
+
+    found = list(upload.entries.all())
+    usable = [entry for entry in found if entry.arrival.can_be_added]
+    form = GroupingForm(submitted(request), usable)
+    if form.is_valid():
+        with errors_into(form):
+            services.confirm_upload(
+                user=request.user,
+                upload=upload,
+                patients=form.patients(),
+                rate_hz=form.cleaned_data.get("rate_hz"),
+            )
+            return redirect(upload)
+    context |= {
+        "form": form,
+        "n_usable": len(usable),
+        "unusable": [entry.arrival for entry in found if not entry.arrival.can_be_added],
+        "codes": list(upload.study.patients.values_list("code", flat=True)),
+    }
+    return render(request, "uploads/review.html", context)
+
+
+@require_POST
+def discard(request: Request, upload_id: UUID) -> HttpResponse:
+    upload = visible_upload(request, upload_id)
+    services.discard_upload(user=request.user, upload=upload)
+    return redirect(upload.study)
