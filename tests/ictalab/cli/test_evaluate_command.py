@@ -1,0 +1,108 @@
+import csv
+import json
+
+import pytest
+from sklearn.metrics import roc_auc_score
+
+from ictal.predictions import Evaluation
+from ictal.synthetic import write_study
+
+CHEAP = ("--features", "SM1,LL", "--bands", "B08", "--classifier", "lda")
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    write_study(folder, duration_s=40)
+    return folder
+
+
+def test_all_real_recordings_are_tested_and_one_person_is_kept_together(ictalab, real_data):
+    result = ictalab(
+        *("evaluate", real_data / "chbmit", "--method", "training-builder"),
+        *("--protocol", "leave-patient-out", "--json", *CHEAP),
+    )
+    report = json.loads(result.out)
+    assert (report["recordings"], len(report["patients"]), len(report["folds"])) == (118, 13, 12)
+    assert report["folds"][0]["patients"] == ["chb01", "chb21"]
+    for figures in (report, *report["patients"].values()):
+        assert {"auc", "sensitivity", "specificity"} <= set(figures["window"])
+        assert {"sensitivity", "precision", "f1", "false_alarms", "false_alarms_per_day"} <= set(
+            figures["event"]
+        )
+        assert {"median", "n"} <= set(figures["latency_s"])
+
+
+def test_predictions_are_saved_and_a_run_repeats_from_its_own_output(ictalab, study, tmp_path):
+    result = ictalab(
+        *("evaluate", study, *CHEAP, "--holdout", "synthetic01", "--holdout", "synthetic02_01"),
+        *("--set", "alarm.threshold=0.6", "--set", "classifier.shrinkage=0.1,0.5", "--json"),
+        *("--predictions", tmp_path / "windows.csv", "--save", tmp_path / "run.zip"),
+    )
+    report = json.loads(result.out)
+    assert report["recordings"] == 3
+    assert report["spec"]["classifier"]["shrinkage"] == [0.1, 0.5]
+    rows = list(csv.DictReader((tmp_path / "windows.csv").read_text().splitlines()))
+    ictal, score = ([float(row[name]) for row in rows] for name in ("ictal", "score"))
+    assert roc_auc_score(ictal, score) == pytest.approx(report["window"]["auc"])
+    assert {(row["threshold"], row["optimistic"]) for row in rows} == {("0.6", "1")}
+    assert Evaluation.load(tmp_path / "run.zip").spec == report["spec"]
+
+    (tmp_path / "run.json").write_text(result.out)
+    again = json.loads(
+        ictalab("evaluate", study, "--settings", tmp_path / "run.json", "--json").out
+    )
+    assert again["patients"] == report["patients"]
+
+
+def test_the_text_report_marks_a_leaking_split_and_shows_an_honest_one(ictalab, study):
+    result = ictalab("evaluate", study, *CHEAP, "--protocol", "as-published")
+    optimistic, honest = result.out.split("does not leak")
+    assert "OPTIMISTIC" in optimistic
+    assert "Published: accuracy 0.996" in optimistic
+    assert "leave-patient-out" in honest
+    assert "OPTIMISTIC" not in honest
+
+
+def test_settings_are_listed_with_their_bounds(ictalab):
+    listing = ictalab(
+        "evaluate", "--method", "volatility", "--classifier", "knn", "--list-settings"
+    )
+    assert "options.most_offset = 1000" in listing.out
+    assert "classifier.neighbours = 3,5,9,15,25" in listing.out
+    assert "≤ 10,000" in listing.out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--length", "0"], "length"),
+        (["--shift", "0"], "shift"),
+        (["--bands", "100-200"], "past the Nyquist"),
+        (["--method", "magic"], "'magic' is not one of"),
+        (["--protocol", "random"], "no protocol 'random'"),
+        (["--protocol", "holdout"], "Name the recordings"),
+        (["--holdout", "nobody"], "named 'nobody'"),
+        (["--models", "per-patient"], "leave-patient-out has no setting 'models'"),
+        (["--set", "classifier.trees=3"], "classifier svm has no setting 'trees'"),
+        (["--set", "colour=red"], "no setting 'colour'"),
+        (["--set", "seed"], "NAME=VALUE"),
+        (["--set", "alarm.threshold=nan"], "threshold"),
+        (["--save", "no/such/place.zip"], "cannot be written"),
+    ],
+)
+def test_bad_input_is_one_line_and_leaves_no_file(ictalab, study, tmp_path, arguments, message):
+    result = ictalab("evaluate", study, "--predictions", tmp_path / "out.csv", *arguments)
+    assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
+    assert message in result.err.lower() or message in result.err
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_training_set_with_one_class_gets_a_clear_message(ictalab, tmp_path):
+    for path in write_study(tmp_path, patients=2, recordings=1, duration_s=20):
+        path.with_name(f"{path.stem}_events.tsv").write_text(
+            "onset\tduration\teventType\n0\t20\tbckg\n"
+        )
+    result = ictalab("evaluate", tmp_path, "--json")
+    assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
+    assert "hold one class only" in result.err
