@@ -47,7 +47,7 @@ class ChannelQuality:
     ----------
     amplitude_uv : The median standard deviation of the epochs that are not flat.
     flat_share : Of epochs, those in which the signal does not move.
-    clipped_share : Of samples, those at an end of the range or on a plateau at the extremes.
+    clipped_share : Of samples, those on a plateau at the signal's extremes.
     mains_share, mains_hz : The median share of an epoch's power near 50 or 60 Hz, whichever is
         larger. Both are 0 where the rate is too low to tell.
     """
@@ -122,13 +122,14 @@ class _Meter:
         self._signals = signals
         self.n_samples = 0
         scales = np.array([[signal.microvolts_per_unit or 1.0] for signal in signals])
-        self._ends = np.sort([signal.physical_range for signal in signals]) * scales
+        ends = np.sort([signal.physical_range for signal in signals]) * scales
         digital = np.abs(np.diff([signal.digital_range for signal in signals]))
-        self._steps = np.diff(self._ends) / digital
+        self._steps = np.diff(ends) / digital
         self._deviations: list[NDArray[np.float64]] = []
         self._flat: list[NDArray[np.bool_]] = []
         self._mains: list[NDArray[np.float32]] = []
-        self._clipped = np.zeros(len(signals))
+        self._extremes: list[NDArray[np.float64]] = []
+        self._resting: list[NDArray[np.int64]] = []
 
     def add(self, epochs: NDArray[np.float64]) -> None:
         self.n_samples += epochs[0].size
@@ -137,21 +138,29 @@ class _Meter:
         self._flat.append(flat)
         self._deviations.append(epochs.std(axis=2))
         self._mains.append(self._mains_shares(epochs))
-        moving = np.repeat(~flat, epochs.shape[2], axis=1)
-        self._clipped += (self._is_clipped(epochs.reshape(len(epochs), -1)) & moving).sum(axis=1)
+        self._count_clipped(epochs, ~flat)
 
-    def _is_clipped(self, samples: NDArray[np.float64]) -> NDArray[np.bool_]:
-        """At the header's range, or resting at an extreme, as when an amplifier saturates first."""
-        low, high = samples.min(axis=1, keepdims=True), samples.max(axis=1, keepdims=True)
-        at_range = (np.abs(samples - self._ends[:, :1]) < self._steps / 2) | (
-            np.abs(samples - self._ends[:, 1:]) < self._steps / 2
+    def _count_clipped(self, epochs: NDArray[np.float64], moving: NDArray[np.bool_]) -> None:
+        """Samples that rest at the piece's extremes: an amplifier may saturate before the range
+        does. One sample there is a peak, as many programs fit the range to the signal."""
+        samples = epochs.reshape(len(epochs), -1)
+        repeats = np.diff(samples, prepend=np.nan) == 0
+        resting = (repeats | np.roll(repeats, -1, axis=1)) & moving.repeat(epochs.shape[2], axis=1)
+        extremes = np.stack([samples.min(axis=1), samples.max(axis=1)], axis=1)
+        self._extremes.append(extremes)
+        self._resting.append(
+            ((samples[:, None] == extremes[..., None]) & resting[:, None]).sum(axis=2)
         )
-        is_finely_resolved = high - low > 200 * self._steps
-        extreme = at_range | (((samples == low) | (samples == high)) & is_finely_resolved)
-        repeats = np.zeros_like(extreme)
-        repeats[:, 1:] = samples[:, 1:] == samples[:, :-1]
-        # One sample at an extreme is a peak: many programs fit the range to the signal.
-        return extreme & (repeats | np.roll(repeats, -1, axis=1))
+
+    def _clipped(self) -> NDArray[np.float64]:
+        """Each signal's share, counting only near the extremes of everything that was read."""
+        extremes = np.array(self._extremes)
+        overall = np.stack([extremes.min(axis=(0, 2)), extremes.max(axis=(0, 2))], axis=1)
+        # A signal of a few steps rests at its extremes for want of resolution.
+        is_resolved = np.diff(overall) > 200 * self._steps
+        is_outermost = np.abs(extremes - overall) <= 0.1 * np.diff(overall)
+        counts = np.array(self._resting) * (is_outermost & is_resolved)
+        return np.asarray(counts.sum(axis=(0, 2)) / self.n_samples)
 
     def _mains_shares(self, epochs: NDArray[np.float64]) -> NDArray[np.float32]:
         centred = epochs - epochs.mean(axis=2, keepdims=True)
@@ -167,6 +176,7 @@ class _Meter:
         flat, deviations, mains = (
             np.concatenate(each, axis=1) for each in (self._flat, self._deviations, self._mains)
         )
+        clipped = self._clipped()
         for row, signal in enumerate(self._signals):
             moving = ~flat[row]
             amplitude = np.median(deviations[row, moving]) if moving.any() else 0.0
@@ -175,7 +185,7 @@ class _Meter:
                 label=signal.label,
                 amplitude_uv=float(f"{amplitude:.4g}"),
                 flat_share=round(float(flat[row].mean()), 4),
-                clipped_share=round(float(self._clipped[row] / self.n_samples), 5),
+                clipped_share=round(float(clipped[row]), 5),
                 mains_share=round(float(shares.max()), 4),
                 mains_hz=_MAINS_HZ[int(shares.argmax())] if shares.max() else 0,
             )

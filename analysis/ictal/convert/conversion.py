@@ -88,8 +88,8 @@ def _unknown(name: str) -> InputError:
     suffix = PurePosixPath(name).suffix.lower()
     if suffix in _MAIN_FILES:
         return InputError(
-            f"A {suffix} file is not read by itself: give the {_MAIN_FILES[suffix]} file beside it, "
-            "or export the recording as EDF."
+            f"A {suffix} file is not read by itself: give the {_MAIN_FILES[suffix]} file beside "
+            "it, or export the recording as EDF."
         )
     return InputError(
         "This is not a recording that can be read: by its content it is not EDF, BDF, "

@@ -1,7 +1,7 @@
 """Which format a file has, and which other files belong to it."""
 
-import re
 from collections.abc import Iterable
+from itertools import count, takewhile
 from pathlib import PurePosixPath
 
 from ictal.convert.brainvision import is_header, linked_names
@@ -28,7 +28,6 @@ _BY_SUFFIX = {
 }
 _COMPANIONS = {"brainvision": (".eeg", ".dat", ".vmrk"), "eeglab": (".fdt",)}
 _FIF_START = b"\0\0\0\x64\0\0\0\x1f"
-_FIF_PART = re.compile(r"-\d+(?=\.fif$)|(?<=_split-)\d+")
 
 
 def format_by_name(name: str) -> str | None:
@@ -60,12 +59,13 @@ def find_companions(
     by_name = {PurePosixPath(path).name.lower(): path for path in neighbours if path != main}
     own = PurePosixPath(main.lower())
     if kind == "fif":
-        if "_split-" in own.name:
-            whole = _FIF_PART.sub("", own.name)
-            parts = (name for name in by_name if name > own.name)
-        else:
-            whole, parts = own.name, (name for name in by_name)
-        return tuple(sorted(by_name[name] for name in parts if _FIF_PART.sub("", name) == whole))
+        parts = (
+            own.name.replace("_split-01", f"_split-{number + 1:02}")
+            if "_split-01" in own.name
+            else f"{own.stem}-{number}.fif"
+            for number in count(1)
+        )
+        return tuple(by_name[name] for name in takewhile(by_name.__contains__, parts))
     names = [own.stem + suffix for suffix in _COMPANIONS.get(kind, ())]
     found = {PurePosixPath(name).suffix: by_name[name] for name in names if name in by_name}
     if kind == "brainvision" and source:

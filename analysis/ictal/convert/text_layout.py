@@ -25,6 +25,7 @@ _FEWEST_SAMPLES = 32
 _LONGEST_LINE = 128 * 1024
 _NUMBER = r"[+-]?(?:\d[\d.,']*|[.,]\d+)(?:[eE][+-]?\d+)?"
 _NUMBERS_ONLY = re.compile(r"(?=.*\d)(?:[\d\s.,;|'\"+-]|(?<=[\d.])[eE]|(?i:nan|inf))+")
+_BEGINS_AS_SAMPLES = re.compile(rf"\s*{_NUMBER}[,;|\t]")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[.,]\d{3})+")
 _RATE = re.compile(
     r"(?i)\b(?:sampl\w*[ _]?(?:rate|freq\w*)|rate(?:_hz)?|s?freq\w*|srate|fs|abtast\w+)\b"
@@ -90,8 +91,13 @@ def _top(source: ByteSource) -> tuple[list[Line], list[Line]]:
     is_numeric = [bool(_NUMBERS_ONLY.fullmatch(line)) for _, line in lines]
     starts = (n for n in range(min(len(lines), _LINES_ABOVE)) if all(is_numeric[n : n + 3]))
     first = next(starts, len(lines))
+    # A faulty line among the first samples must not pass for the end of the remarks.
+    widths = [len(re.findall(_NUMBER, line)) for _, line in lines[: first + 1]]
+    first = next((n for n in range(first) if is_numeric[n] and widths[n] == widths[-1]), first)
+    while first and _BEGINS_AS_SAMPLES.match(lines[first - 1][1]):
+        first -= 1
     rest = zip(lines[first:], is_numeric[first:], strict=True)
-    return lines[:first], [line for line, numeric in rest if numeric]
+    return lines[:first], [line for n, (line, numeric) in enumerate(rest) if numeric or not n]
 
 
 def is_samples(source: ByteSource) -> bool:

@@ -1,16 +1,19 @@
 """Formats that MNE reads. It gets a folder of its own, and may read nothing outside it."""
 
 import gzip
+import os
 import struct
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC
+from errno import EINVAL, ENOENT
 from pathlib import Path, PurePosixPath
 
 import h5py
 import mne
+from mne.io.constants import FIFF
 
 from ictal import limits
 from ictal.convert import brainvision
@@ -63,6 +66,8 @@ def convert_with_mne(
             and files[0].stat().st_size != 4 * raw.n_times * raw.info["nchan"]
         ):
             raise InputError("The .fdt file's size does not fit the .set file: one is damaged.")
+        if kind == "fif":
+            notes += _fif_warnings(files, n_parts=1 + len(companions))
         if markers:
             annotations, start = brainvision.read_markers(markers[0], raw.info["sfreq"])
             raw.set_meas_date(start and start.replace(tzinfo=UTC))
@@ -80,7 +85,7 @@ def _failures_explained(kind: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:  # A damaged file can fail anywhere in MNE.
-        if isinstance(error, OSError) and error.errno and error.errno not in (2, 22):
+        if isinstance(error, OSError) and error.errno and error.errno not in (ENOENT, EINVAL):
             raise
         problem = "it is damaged, cut short, or of a kind that is not supported"
         if isinstance(error, FileNotFoundError) or "Split raw file" in str(error):
@@ -149,6 +154,20 @@ def _stage_fif(main: ByteSource, companions: Mapping[str, ByteSource], scratch: 
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError("The compressed FIF file is damaged or cut short.") from None
     return path
+
+
+def _fif_warnings(files: list[Path], n_parts: int) -> Iterator[str]:
+    if unused := n_parts - len(files):
+        yield f"{unused} file(s) named like its later parts are not, and are left out: rename them."
+    for path in files:
+        depth = 0
+        with path.open("rb") as file:
+            while len(tag := file.read(16)) == 16:
+                kind, _, size, _ = struct.unpack(">iiIi", tag)
+                depth += (kind == FIFF.FIFF_BLOCK_START) - (kind == FIFF.FIFF_BLOCK_END)
+                file.seek(size, os.SEEK_CUR)
+        if depth > 0:
+            yield "The file is cut short. The samples that it holds are read."
 
 
 def _too_large_to_load() -> InputError:

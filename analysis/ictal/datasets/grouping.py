@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import filterfalse
 from pathlib import PurePosixPath
 
 from ictal import limits
@@ -200,7 +201,8 @@ def _place_labels(
         subjects = beside.get((own.parent, name_key(sidecar_subject(path))), [])
         around = next((owners[folder] for folder in own.parents if folder in owners), set())
         words = re.findall(r"sub-[^\W_]+|[^\W_]+", own.stem.casefold())
-        named = {patients[word] for word in words if word in patients and not word.isdigit()}
+        clues = {*map(str.casefold, own.parent.parts), *filterfalse(str.isdigit, words)}
+        named = {patients[clue] for clue in clues if clue in patients}
         if len(subjects) == 1:
             placed.append(GroupedLabelFile(path, subjects[0].patient, subjects[0].path))
         else:

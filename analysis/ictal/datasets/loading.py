@@ -70,7 +70,7 @@ def _load(
         return FileBytes(root / path)
 
     problems: list[str] = []
-    grouping = group_paths(_walk(root, problems), content, unnamed=root.name)
+    grouping = group_paths(list_files(root, problems), content, unnamed=root.name)
     opened: dict[str, Recording] = {}
     units = {"*": unit} if unit else None
     for grouped in grouping.recordings:
@@ -107,8 +107,11 @@ def _same(recording: Recording) -> Recording:
     return recording
 
 
-def _walk(root: Path, problems: list[str]) -> Iterator[str]:
-    """Every file that can be read. Links are followed, but never round in a circle."""
+def list_files(root: Path, problems: list[str]) -> Iterator[str]:
+    """The relative path of each file that can be read; the others are added to ``problems``.
+
+    Links are followed, but never round in a circle.
+    """
     pending = [(root, frozenset[Path]())]
     while pending:
         path, above = pending.pop()

@@ -21,7 +21,7 @@ _ID_HEADINGS = [
     if noun or suffix
 ]
 _POINTER = re.compile(r"same\w*|(?:alias|duplicate)(?:of)?|identicalto|linkedto")
-_PERSON = re.compile(r"(?:person|individual)(?:id|code)?")
+_PERSON = re.compile(r"(?:person|individual)(?:id|code)?|(?:patient|subject)(?:id|code)")
 _FOCUS = re.compile(r"focus(?:electrodes|channels)?|(?:soz|seizureonsetzone)(?:electrodes)?")
 _IN_A_REMARK = re.compile(
     r"(?i)(?<!not )(?<!not the )\bsame (?:\w+ )?(?:person |patient |subject |participant )?as "

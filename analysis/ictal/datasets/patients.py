@@ -23,6 +23,7 @@ _NOT_A_PERSON = re.compile(
 _CODE = re.compile(
     r"(?i)(?:(?:patient|pat|pt|subject|subj|case|id)[-_ ]|[^\W\d_]+)\d+(?=[a-z]?(?:[-_ .]|$))"
 )
+_NUMBERED = re.compile(r"(?i)(?:[a-z]{0,4}|patient|subject)[-_ ]?\d{1,3}")
 _WORD = re.compile(r"[^\W_]+(?=[-_ ])")
 
 
@@ -69,8 +70,11 @@ def _count_wrappers(chains: Sequence[tuple[str, ...]]) -> int:
     """The top folders that hold everything, as a zip's own name does, above patients' folders."""
     depth = 0
     while len({chain[: depth + 1] for chain in chains}) == 1:
-        if 2 * sum(len(chain) > depth + 1 for chain in chains) <= len(chains):
+        inside = [chain[depth + 1] for chain in chains if len(chain) > depth + 1]
+        if 2 * len(inside) <= len(chains):
             break
+        if _NUMBERED.fullmatch(chains[0][depth]) and not re.search(r"\d", "".join(inside)):
+            break  # p1/routine and p1/video are one patient's.
         depth += 1
     return depth
 

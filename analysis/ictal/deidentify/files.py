@@ -10,7 +10,7 @@ from ictal.deidentify.texts import IsIdentifying, never, redact, scrub, words_of
 from ictal.errors import InputError
 from ictal.labels.times import parse_days
 from ictal.read import ByteSource
-from ictal.read.annotations import ONLY_TIMEKEEPING, parse_lists
+from ictal.read.annotations import ONLY_TIMEKEEPING, AnnotationList, parse_lists
 from ictal.read.byte_sources import BLOCK_BYTES, read_exactly
 from ictal.read.dates import PLACEHOLDER, format_long_date, format_short_date
 from ictal.read.header import (
@@ -173,19 +173,21 @@ def _clean_slot(slot: bytes, clean: Callable[[bytes], bytes]) -> bytes:
     """Built anew from what was understood, so that nothing stays in the padding."""
     if ONLY_TIMEKEEPING.fullmatch(slot.rstrip(b"\0")):
         return slot
-    lists = [found for found in parse_lists(slot) if found]
+    lists = list(parse_lists(slot))
 
-    def joined(change: Callable[[bytes], bytes], separator: bytes) -> bytes:
-        return separator.join(
-            b"\x15".join(filter(None, (found.onset, found.duration)))
-            + b"".join(b"\x14" + (text and change(text)) for text in found.texts)
-            + b"\x14"
-            for found in lists
-        )
+    def no_longer(text: bytes) -> bytes:
+        return clean(text) if len(clean(text)) <= len(text) else b"X"
 
-    content = joined(clean, b"\0")
+    content = b"\0".join(_encoded(found, clean) for found in lists)
     if len(content) >= len(slot):
-        content = joined(lambda text: clean(text) if len(clean(text)) <= len(text) else b"X", b"\0")
+        content = b"\0".join(_encoded(found, no_longer) for found in lists)
     if len(content) > len(slot):  # Only a full slot that came without its NULs.
-        content = joined(lambda text: clean(text) if len(clean(text)) <= len(text) else b"X", b"")
-    return content.ljust(len(slot), b"\0")
+        content = b"".join(_encoded(found, no_longer) for found in lists)
+    return content[: len(slot)].ljust(len(slot), b"\0")
+
+
+def _encoded(found: AnnotationList | None, change: Callable[[bytes], bytes]) -> bytes:
+    if found is None:  # It keeps its place, or the next list would give the record's onset.
+        return b"X"
+    stamp = b"\x15".join(filter(None, (found.onset, found.duration)))
+    return b"\x14".join([stamp, *(text and change(text) for text in found.texts), b""])

@@ -20,7 +20,8 @@ _DATE = re.compile(
     rf"(?<!\d)\d{{1,4}}[ ._/-]?(?:\d\d?|{_MONTH})[ ._/-]?\d{{2,4}}(?!\d)", re.IGNORECASE
 )
 _NUMBERS = re.compile(r"\d+(?:[ .,:/_()-]{1,2}\d+)*")
-_SMALL_NUMBER = re.compile(r"\d{1,3}|\d[.,-]\d|\d\d?:\d\d(?::\d\d)?")
+_SMALL_NUMBER = re.compile(r"\d{1,3}|\d\d?:\d\d(?::\d\d)?")
+_MEASURE = re.compile(r"\d\d?[.,-]\d\d? ?(?:hz|s|sec|uv|mv)\b", re.IGNORECASE)
 _SHARP_WAVE = re.compile(r"[\s_-]*(?:waves?|and[\s_-]slow|transients?)\b", re.IGNORECASE)
 _PLACEHOLDERS = frozenset(
     {"no", "name", "noname", "anonymous", "anonymized", "anonymised", "anon", "unknown", "none"}
@@ -131,7 +132,8 @@ def redact(text: str, is_identifying: IsIdentifying = never) -> str:
     """
 
     def redact_numbers(match: re.Match[str]) -> str:
-        return match[0] if _SMALL_NUMBER.fullmatch(match[0]) else "X"
+        is_measure = _MEASURE.match(match.string, match.start())
+        return match[0] if is_measure or _SMALL_NUMBER.fullmatch(match[0]) else "X"
 
     def redact_run(match: re.Match[str]) -> str:
         word, parts = _fold(match[0]), plain(match[0]).split()

@@ -63,5 +63,6 @@ def decode(content: bytes, encoding: str, is_expected: Callable[[str], bool]) ->
 
 def _score(content: bytes, code_page: str, is_expected: Callable[[str], bool]) -> int:
     sample = content[:_SAMPLE_BYTES].decode(code_page, "replace")
-    cells = {cell.strip("\"' ")[:100] for cell in re.split(r"[\t\r\n,;|]", sample)}
+    pieces = [*re.split(r"[\t\r\n,;|]", sample), *sample.split()]
+    cells = {cell.strip("\"' ")[:100] for cell in pieces}
     return sum(is_expected(cell) for cell in cells if not cell.isascii())

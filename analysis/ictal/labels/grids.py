@@ -8,17 +8,19 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 from ictal import limits
 from ictal.errors import InputError
 from ictal.labels.headings import Column, find_columns
 from ictal.labels.options import LabelOptions
+from ictal.labels.times import UNIT_S
 
 Row = tuple[int, list[str]]
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _ROWS_ABOVE_A_HEADER = 60
+_UNIT = re.compile(rf"[(\[]?(?:{'|'.join(UNIT_S)}|samples|(?:hh?:)?mm:ss|hh:mm)[)\]]?")
 _MAX_CELLS = 3_000_000
 _NO_HEADER = (
     "No header row was found. A label table needs a heading for the start, and one for the end "
@@ -110,8 +112,31 @@ def _below_header(rows: list[Row], options: LabelOptions, **origin: str) -> Tabl
             }
             return Table(numbered, [""] * len(cells), rows[position:], **origin)
         if columns and not has_times and (not best or len(columns) > len(best.columns)):
-            best = Table(columns, cells, rows[position + 1 :], **origin)
+            best = _whole_header(rows, position, options, origin)
     return best
+
+
+def _whole_header(
+    rows: list[Row], position: int, options: LabelOptions, origin: dict[str, str]
+) -> Table | None:
+    """Headings may stand a row higher, as merged cells leave them, and their units a row lower."""
+    (number, header), below = rows[position], rows[position + 1 :]
+    if (
+        position
+        and rows[position - 1][0] == number - 1
+        and sum(map(bool, rows[position - 1][1])) > 1
+    ):
+        header = [
+            own or above for own, above in zip_longest(header, rows[position - 1][1], fillvalue="")
+        ]
+    if below and all(_UNIT.fullmatch(cell.lower()) for cell in below[0][1] if cell):
+        header = [
+            f"{own} ({unit.strip('()[]')})" if unit else own
+            for own, unit in zip_longest(header, below[0][1], fillvalue="")
+        ]
+        below = below[1:]
+    columns = find_columns(header, options)
+    return Table(columns, header, below, **origin) if columns else None
 
 
 def workbook_tables(content: bytes, options: LabelOptions) -> tuple[list[Table], list[str]]:

@@ -37,7 +37,7 @@ _NOT_A_TIME = words(
 _CLOCK = words(r"clock wall uhrzeit time\sof\sday hh:mm(?!:)")
 _ELAPSED = words(r"elapsed relative since from\s(?:\w+\s)?start")
 _SAMPLES = words(r"samples? index idx")
-_REMARK = re.compile(r"\([^)]*\)|\[[^]]*\]|\b(?:since|from|after)\b.+")
+_REMARK = re.compile(r"\([^)]*\)|\[[^]]*\]|\b(?:since|from|after)\b.+|\b(?:with)?in (?:the )?\w+$")
 _SHORT = {
     "start": {"from", "von", "de", "da", "desde", "od", "beg", "tmin", "t 0"},
     "end": {"to", "until", "bis", "a", "hasta", "do", "tmax", "tend"},
@@ -73,6 +73,12 @@ class Column:
     @property
     def names_seizures(self) -> bool:
         return bool(SEIZURE.search(plain(self.heading)))
+
+    @property
+    def is_verdict(self) -> bool:
+        """Whether the heading is just “seizure”, so that its cells may say yes or no."""
+        rest = SEIZURE.sub("", _REMARK.sub("", plain(self.heading))).strip(" ?:")
+        return self.names_seizures and rest in ("", "is", "has", "present", "flag", "y/n", "yes/no")
 
 
 def _role(heading: str) -> str:
@@ -113,12 +119,14 @@ def find_columns(cells: Sequence[str], options: LabelOptions) -> dict[str, Colum
     for role, headings in _FALLBACKS.items():
         if role not in found and (named := [c for c in columns if plain(c.heading) in headings]):
             found[role] = named
+    if "type" not in found and found.keys() & {"end", "duration"}:
+        found["type"] = [column for column in found.get("", ()) if column.is_verdict]
     found |= {role: [column] for role, column in chosen.items()}
     if "start" not in found or not found.keys() & {"end", "duration", "type"}:
         return None
     found.get("type", []).sort(key=lambda column: plain(column.heading) not in _BEST_TYPES)
     found.get("recording", []).sort(key=lambda column: "file" not in plain(column.heading))
-    return {role: _only(role, each) for role, each in found.items() if role}
+    return {role: _only(role, each) for role, each in found.items() if role and each}
 
 
 def _only(role: str, columns: list[Column]) -> Column:

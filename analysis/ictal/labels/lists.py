@@ -108,13 +108,18 @@ def _pair_lines(times: list[tuple[int, str, str]]) -> list[tuple[int, str | None
     return seizures
 
 
+def _clock(text: str) -> Time:
+    """In these lists 23:59.50 is a time of day, and never minutes with decimals."""
+    return parse_time(_CLOCK.sub(lambda found: re.sub(r" ?[.:] ?", ":", found[0]), text))
+
+
 def _as_listed(entry: _Entry) -> KnownRecording:
     try:
-        opens = parse_time(entry.facts.get("opens", "").replace(" ", "")).after_midnight_s
+        opens = _clock(entry.facts.get("opens", "")).after_midnight_s
     except Unclear:
         return KnownRecording(entry.name)
     try:
-        closes = parse_time(entry.facts.get("closes", "").replace(" ", "")).after_midnight_s
+        closes = _clock(entry.facts.get("closes", "")).after_midnight_s
     except Unclear:
         closes = opens
     minutes, seconds = divmod(int(opens % DAY_S), 60)
@@ -148,7 +153,7 @@ def _one_time(draft: Draft, value: str) -> Time:
     if len(clocks) > 1:
         raise Unclear(f"{quoted(value)} gives {len(clocks)} times: keep one.")
     if clocks and not re.search(r"\d|[ap]\.?m\b", _CLOCK.sub("", value), re.I):
-        return parse_time(clocks[0].replace(" ", ""))
+        return _clock(clocks[0])
     return parse_time(value, {"point": ".", "comma": ","}.get(draft.options.decimal_mark, ""))
 
 

@@ -29,6 +29,17 @@ def sidecar_subject(file_name: str) -> str:
     return _LABEL_SUFFIX.sub("", name) or name
 
 
+def owner_of(name: str, patient: str) -> str:
+    """What sets a row's file apart from others of its name: the patient, else its folder."""
+    return _fold(patient or "".join(path_parts(name)[-2:-1]))
+
+
+def belongs_to(recording: str, owner: str) -> bool:
+    return owner.removeprefix("sub-") in (
+        _fold(part).removeprefix("sub-") for part in path_parts(recording)[:-1]
+    )
+
+
 def could_describe(file_name: str, recording: str) -> bool:
     """False for a label file that seems to be named after another recording, as ``b_events.tsv``
     or ``rec2.csv`` beside ``rec1.edf``."""

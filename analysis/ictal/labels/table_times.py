@@ -91,10 +91,15 @@ def _infer(draft: Draft, events: list[Event]) -> str:
             return "clock"
         if all(event.recording.clock_s == 0 and event.start.form != "mm:ss" for event in events):
             return "elapsed"
-        if all(as_elapsed) != all(as_clock) and len(events) > 2:
-            fitting, other = (as_elapsed, as_clock) if all(as_elapsed) else (as_clock, as_elapsed)
-            if 2 * sum(map(bool, other)) <= len(fitting):
-                return "elapsed" if fitting is as_elapsed else "clock"
+        if all(as_elapsed) != all(as_clock) and False in (*as_elapsed, *as_clock):
+            only = "elapsed" if all(as_elapsed) else "clock"
+            draft.warn(
+                f"Some times fit their recording both as elapsed and as clock times. Only {only} "
+                "times fit in every row, so they are read so."
+            )
+            return only
+        if all(event.start.days for event in events):
+            return "clock"
         return "unclear" if any(as_clock) else "elapsed"
     starts = [event.start.seconds for event in events]
     if any(as_elapsed) or (min(starts) < _HOUR_S and max(starts) < 3 * _HOUR_S):

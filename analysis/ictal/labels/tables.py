@@ -1,6 +1,7 @@
 """Tables of events: BIDS and SzCORE, TUH, and whatever a clinician typed."""
 
 import re
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -8,6 +9,7 @@ from datetime import datetime, timedelta
 from ictal.labels.draft import Draft, Unclear, quoted
 from ictal.labels.grids import Table
 from ictal.labels.marks import SEIZURE_MEANINGS, Mark, Roles, doubt, pair_marks
+from ictal.labels.names import belongs_to, name_key, owner_of, path_parts
 from ictal.labels.options import KnownRecording
 from ictal.labels.table_times import Event, choose_time_format, place
 from ictal.labels.times import DAY_S, Time, find_decimal_mark, parse_days, parse_time
@@ -20,6 +22,8 @@ from ictal.labels.vocabulary import (
 )
 
 _BLANK = {"", "n/a", "na", "nan", "null", "#n/a", "-", "–", "—", "--"}
+_YES = {"yes", "y", "true", "1", "1.0", "x", "ja", "oui", "si", "sim", "wahr", "vrai"}
+_NO = {"no", "n", "false", "0", "0.0", "nein", "nee", "non", "nao", "falsch", "faux"}
 _TIME_ROLES = ("start", "end", "duration")
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|totale|sum|summe|gesamt|mean|average)\b[^.]*")
 _ROLE_NAMES = {"recording": "recording", "type": "event type", "date": "date"}
@@ -65,22 +69,37 @@ def read_table(draft: Draft, table: Table, subject: KnownRecording | None) -> No
         draft.warn("The table has no rows below its header.")
 
 
+def _shared_names(rows: list[dict[str, str]]) -> set[str]:
+    """The file names that the table gives to more than one patient or folder."""
+    owners, patient = defaultdict(set), ""
+    for row in rows:
+        patient = row.get("patient", patient)
+        if "recording" in row:
+            owners[name_key(row["recording"])].add(owner_of(row["recording"], patient))
+    return {name for name, own in owners.items() if len(own - {""}) > 1}
+
+
 class _RowReader:
     def __init__(self, draft: Draft, table: Table, subject: KnownRecording | None) -> None:
         self._draft, self._table, self._subject = draft, table, subject
         self._roles = Roles(draft)
         self._above = {"recording": "", "patient": ""}
         self.is_standard = source_of(table) != "table"
-        self._decimal_mark = self._find_decimal_mark()
+        rows = [self._by_role(cells) for _, cells in table.rows if cells != table.header]
+        self._decimal_mark = self._find_decimal_mark(rows)
+        self._shared_names = _shared_names(rows)
+        types = {plain(row["type"]) for row in rows if "type" in row}
+        self._says_yes_or_no = (
+            bool(types) and types <= _YES | _NO and table.columns["type"].names_seizures
+        )
         draft.assume(table.layout)
         for role in ("recording", *_TIME_ROLES, "type", "date"):
             if column := table.columns.get(role):
                 draft.assume(f"The {_ROLE_NAMES.get(role, role)} is in {quoted(column.heading)}.")
 
-    def _find_decimal_mark(self) -> str:
+    def _find_decimal_mark(self, rows: list[dict[str, str]]) -> str:
         if chosen := {"point": ".", "comma": ","}.get(self._draft.options.decimal_mark):
             return chosen
-        rows = [self._by_role(cells) for _, cells in self._table.rows]
         numbers = [row[role] for row in rows for role in (*_TIME_ROLES, "span") if row.get(role)]
         if shown := find_decimal_mark(numbers):
             return shown
@@ -112,6 +131,9 @@ class _RowReader:
         try:
             recording = self._recording(values)
             name = recording.name
+            if sum(map(bool, cells)) == 1 and re.search(r"[\t,;|]\s*\d", first):
+                name = self._draft.recording(re.split(r"[\t,;|]", first)[0]).name
+                raise Unclear("The row has another separator than the header.")
             if any(cells[len(self._table.header) :]):
                 raise Unclear("The row has more cells than the header; is a separator misplaced?")
             return self._event(row, recording, values)
@@ -132,11 +154,17 @@ class _RowReader:
         if not self._above["recording"]:
             raise Unclear("The row names no recording.")
         name = re.sub(r"^'(?=[=+@-])", "", self._above["recording"])
-        return self._draft.recording(name, self._above["patient"])
+        found = self._draft.recording(name, self._above["patient"])
+        owner = owner_of(name, self._above["patient"])
+        if name_key(name) in self._shared_names and not belongs_to(found.name, owner):
+            return KnownRecording(f"{owner}/{path_parts(name)[-1]}")
+        return found
 
     def _event(self, row: int, recording: KnownRecording, values: dict[str, str]) -> Event | None:
         text = values.get("type", "")
         role = self._role(text) if text or self.is_standard else "seizure"
+        if self._says_yes_or_no and not text and "start" in values:
+            raise Unclear("The row does not say whether it is a seizure.")
         note = meaning_of(values.get("note", ""))
         start = plain(values.get("start", ""))
         says_none = bool(NOTHING.match(start)) and not re.search(r"\d|not", start)
@@ -163,7 +191,9 @@ class _RowReader:
 
     def _role(self, text: str) -> str:
         meaning, wording = meaning_of(text), plain(text)
-        if meaning == "other" and not self.is_standard and not NOT_A_SEIZURE.search(wording):
+        if self._says_yes_or_no:
+            meaning = "seizure" if wording in _YES else "negated"
+        elif meaning == "other" and not self.is_standard and not NOT_A_SEIZURE.search(wording):
             has_extent = self._table.columns.keys() & {"end", "duration"}
             if NOTHING.fullmatch(wording):
                 meaning = "negated"
@@ -189,6 +219,11 @@ class _RowReader:
             days = parse_days(values.get("date", ""))
             if days and (recording.span_s or 0) > DAY_S:
                 return replace(time, days=days)
+            if days and all(not 0 <= (day - recording.start.date()).days <= 1 for day in days):
+                self._draft.warn(
+                    f"A row's date is not that of {recording.name}. Check that it means this "
+                    "recording, unless the recording's date was shifted."
+                )
         return time
 
     def _as_listed(self, recording: KnownRecording, values: dict[str, str]) -> KnownRecording:

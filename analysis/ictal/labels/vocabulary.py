@@ -8,9 +8,13 @@ from functools import lru_cache
 def plain(text: str) -> str:
     """Lower case without accents, with words apart: ``DébutCrise_1`` gives ``debut crise 1``."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[^\W\d])(?=\d)", " ", text)
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i").replace("ł", "l"))
-    bare = "".join(letter for letter in letters if not "\u0300" <= letter <= "\u036f")
-    return " ".join(unicodedata.normalize("NFC", bare).replace("_", " ").split())
+    bare = _without_accents(text.casefold().replace("ı", "i").replace("ł", "l"))
+    return " ".join(bare.replace("_", " ").split())
+
+
+def _without_accents(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text)
+    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
 
 
 def words(spaced: str, unspaced: str = "") -> re.Pattern[str]:
@@ -19,7 +23,7 @@ def words(spaced: str, unspaced: str = "") -> re.Pattern[str]:
     ``unspaced`` holds those of scripts that do not set words apart.
     """
     alternatives = [rf"\b(?:{'|'.join(spaced.split())})\b", *unspaced.split()]
-    return re.compile("|".join(alternatives))
+    return re.compile(_without_accents("|".join(alternatives)))
 
 
 SEIZURE = words(
@@ -40,7 +44,8 @@ START = words(
     "开始 開始 起始 시작",
 )
 END = words(
-    r"ends? ended ending (?:sz|seizure)(?:end|stop) \w*offset stops? stopped \w*ende fin fine fim "
+    r"ends? ended ending (?:sz|seizure)(?:end|stop) (?:end|stop|offset)(?:time|sec|zeit) "
+    r"\w*offset stops? stopped \w*ende fin fine fim "
     r"final termino \w*einde eind slut koniec konec bitis\w* loppu terminat\w+ finish\w* конец "
     r"окончание ληξη",
     "结束 結束 終了 终止 종료",
@@ -75,6 +80,7 @@ _DOUBT = words(
 _BARE_START = re.compile(r"(?:eeg |clinical |electrographic |electrical )?onset\W*\d*")
 BARE_END = re.compile(r"(?:eeg |clinical |electrographic )?(?:end|ende|offset|stop|fin|fine)\W*\d*")
 _ONSET_AS_A_TYPE = re.compile(r"\b(?:focal|generali[sz]ed|unknown)\W+onset")
+_SWITCH = re.compile(r"\b(on|off|over|ceased|resolved)\W*\d*$")
 _LONGEST = 300
 
 
@@ -101,4 +107,6 @@ def edge_of(text: str) -> str:
     """``start`` or ``end`` if the text marks that edge of something, else ``seizure``."""
     wording = _ONSET_AS_A_TYPE.sub("", plain(text[:_LONGEST]))
     starts, ends = bool(START.search(wording)), bool(END.search(wording))
+    if not starts and not ends and (switch := _SWITCH.search(wording)):
+        return "start" if switch[1] == "on" else "end"
     return "seizure" if starts == ends else "start" if starts else "end"

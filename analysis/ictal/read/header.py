@@ -45,7 +45,6 @@ BDF_VERSION = b"\xffBIOSEMI"
 _ANNOTATION_LABELS = {b"edf annotations", b"bdf annotations"}
 _NUMBER = re.compile(rb"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?")
 _DATE_AND_TIME = re.compile(rb"(?=\d\d\.\d\d\.\d\d\d\d[.:]\d\d[.:]\d\d)")
-_NUMBER_LINE = re.compile(rb"0       (?:[\d\s.,+-]{160}|[\d \t.,+-]*\r?\n)")
 _DATE_OFFSET = 168
 _USUAL_HEADER_BYTES = 16 * 1024
 _SHIFTED = "The header is shifted: {}. Export the recording again."
@@ -97,9 +96,9 @@ class Header:
 
 
 def looks_like_edf(start: bytes) -> bool:
-    """Whether a file begins as EDF or BDF does, and not as a column of numbers may."""
+    """Whether a file's first eight bytes are those of EDF or BDF."""
     return start[1:8].upper() == BDF_VERSION[1:] or (
-        len(start) >= 8 and start[:8].strip(b" \0") == b"0" and not _NUMBER_LINE.match(start)
+        len(start) >= 8 and start[:8].strip(b" \0") == b"0"
     )
 
 

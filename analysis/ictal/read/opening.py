@@ -5,7 +5,6 @@ from os import PathLike
 from pathlib import Path
 
 from ictal.read.byte_sources import ByteSource, FileBytes
-from ictal.read.header import looks_like_edf
 from ictal.read.recording import Recording
 from ictal.read.timeline import Timeline
 
@@ -32,9 +31,11 @@ def open_recording(
     if not isinstance(source, str | PathLike):
         return Recording(source, timeline=timeline, units=units)
     path, file = Path(source), FileBytes(source)
-    if not file.size or path.suffix.lower() in EDF_SUFFIXES or looks_like_edf(file.read(0, 256)):
+    if not file.size or path.suffix.lower() in EDF_SUFFIXES:
         return Recording(file, timeline=timeline, units=units)
-    from ictal.convert.conversion import convert_local  # It builds on this package.
+    from ictal.convert.conversion import convert_local, detect_format  # They build on this package.
 
+    if detect_format(path.name, file) == "edf":
+        return Recording(file, timeline=timeline, units=units)
     converted, about = convert_local(path, rate_hz)
     return Recording(converted, units=units, notes=about.notes, converted_from=about.format)

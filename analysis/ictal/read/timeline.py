@@ -79,8 +79,7 @@ def build_timeline(onsets: NDArray[np.float64], header: Header) -> tuple[Timelin
         warnings.append(f"{problem}. The file says it is continuous, and is read so.")
         return Timeline(first_onset_s, whole), warnings
 
-    fastest_hz = max(max(signal.rate_hz for signal in header.signals), 1.0)
-    breaks = _find_breaks(delays, tolerance_s=max(0.5 / fastest_hz, 1e-6))
+    breaks = _find_breaks(delays, _tolerance_s(onsets[stated], header))
     run_delays = delays[[0, *breaks]]
     firsts = np.array([0, *stated[breaks]])
     starts = np.round(firsts * header.record_s + run_delays, 9)
@@ -99,6 +98,17 @@ def build_timeline(onsets: NDArray[np.float64], header: Header) -> tuple[Timelin
         warnings.append("The file says it is continuous, but its record onsets show gaps.")
     runs = tuple(zip(starts.tolist(), counts.tolist(), strict=True))
     return Timeline(first_onset_s, runs), warnings
+
+
+def _tolerance_s(onsets: NDArray[np.float64], header: Header) -> float:
+    """Half a sample, or more where the onsets have fewer decimals than the records' duration."""
+    half_sample_s = 0.5 / max(max(signal.rate_hz for signal in header.signals), 1.0)
+    for decimals in (2, 3, 4):
+        if round(header.record_s, decimals) != header.record_s and (
+            np.abs(onsets.round(decimals) - onsets).max() < 1e-8
+        ):
+            return max(half_sample_s, min(1.01 / 10**decimals, header.record_s / 2))
+    return max(half_sample_s, 1e-6)
 
 
 def _find_breaks(delays: NDArray[np.float64], tolerance_s: float) -> list[int]:

@@ -1,0 +1,108 @@
+import gc
+from itertools import product
+
+import numpy as np
+import pytest
+
+from ictal.convert import RateNeeded
+from ictal.errors import InputError
+from ictal.read import open_recording
+
+VALUES = np.random.default_rng(0).normal(0, 900, (2, 50)).round(2)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def call(text, rate_hz=None, encoding="utf-8"):
+        (tmp_path / "a.txt").write_bytes(text.encode(encoding))
+        return open_recording(tmp_path / "a.txt", rate_hz=rate_hz)
+
+    return call
+
+
+def lines(columns=VALUES, separator=",", mark=".", style="{:.2f}"):
+    return "".join(
+        separator.join(style.format(value).replace(".", mark) for value in row) + "\n"
+        for row in np.transpose(columns)
+    )
+
+
+def assert_samples(recording, expected=VALUES):
+    found = recording.channels(range(len(recording.signals))).read(0, 0, 10**6)
+    np.testing.assert_allclose(found, expected, atol=np.abs(expected).max() * 1e-6)
+
+
+def test_one_column_is_read_at_the_given_rate_with_its_unit_left_open(read):
+    whole = VALUES[:1].round()
+    recording = read(lines(whole, style="{:.0f}").replace("\n", "\r\n"), 173.61)
+    assert_samples(recording, whole)
+    assert (recording.signals[0].rate_hz, recording.unknown_units) == (173.61, ("CH1",))
+    with pytest.raises(RateNeeded):
+        read(lines(whole))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_separators_decimal_marks_and_encodings_give_the_same(read, encoding):
+    for separator, mark in [*product([";", "\t", "  "], ".,"), (",", "."), (", ", ".")]:
+        header = f"Ward export\n# Sampling rate: 256 Hz\n\nC3 (µV){separator}C4 [mV]\n"
+        recording = read(header + lines(separator=separator, mark=mark), encoding=encoding)
+        assert_samples(recording, VALUES * [[1], [1000]])
+        assert (recording.labels, recording.signals[0].rate_hz) == (("C3", "C4"), 256)
+
+
+@pytest.mark.parametrize(("heading", "step"), [("time", 1 / 256), ("Time (ms)", 1000 / 256)])
+def test_a_time_column_gives_the_rate_and_is_no_channel(read, heading, step):
+    recording = read(f"{heading},C3,C4\n" + lines([np.arange(50) * step, *VALUES], style="{:.4f}"))
+    assert_samples(recording)
+    assert recording.signals[0].rate_hz == 256
+
+
+@pytest.mark.parametrize("header", ["", ",C3,C4\n", "sample,C3,C4\n", "time,C3,C4\n"])
+def test_a_count_is_neither_a_channel_nor_a_rate(read, header):
+    text = header + lines([np.arange(50), *VALUES])
+    assert_samples(read(text, 100))
+    with pytest.raises(RateNeeded):
+        read(text)
+
+
+def test_a_rate_that_contradicts_the_text_is_warned_of(read):
+    assert "rate of 256 Hz, but 250 Hz is used" in read("# fs=256\n" + lines(), 250).warnings[0]
+
+
+def test_a_comma_in_a_single_column_needs_a_heading_to_tell(read):
+    text = lines(VALUES[:1], mark=",")
+    with pytest.raises(InputError, match="decimal comma or two channels"):
+        read(text, 100)
+    assert_samples(read("Cz\n" + text, 100), VALUES[:1])
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [("1.5", "has 1 value"), ("1.5,x", "has a value that"), ("nan,1", "has a value that")],
+)
+@pytest.mark.parametrize("row", [2, 51])
+def test_a_faulty_line_is_named_and_never_skipped(read, fault, message, row):
+    rows = lines().splitlines()
+    with pytest.raises(InputError, match=f"Line {row} {message}"):
+        read("\n".join([*rows[: row - 1], fault, *rows]), 100)
+
+
+def test_missing_rows_are_not_closed_up(read):
+    times = np.arange(50) / 100 + (np.arange(50) > 30)
+    with pytest.raises(InputError, match="does not rise evenly"):
+        read("time,C3,C4\n" + lines([times, *VALUES]))
+
+
+@pytest.mark.parametrize("rate_hz", [0, -1, float("nan"), 1e9])
+def test_an_impossible_rate_is_refused(read, rate_hz):
+    with pytest.raises(InputError, match="sampling rate must be"):
+        read("# rate: 256\n" + lines(), rate_hz)
+
+
+def test_the_converted_file_goes_with_its_recording(read):
+    recording = read(lines(), 100)
+    path = recording.source.path
+    assert path.exists()
+    del recording
+    gc.collect()
+    assert not path.parent.exists()

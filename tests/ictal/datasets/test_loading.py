@@ -1,0 +1,104 @@
+import struct
+
+import pytest
+
+from ictal.datasets import load_cases
+from ictal.errors import InputError
+from tests.support.edf import edf, tal
+
+MINUTE = edf(records=60)
+EVENTS = "onset\tduration\teventType\n10\t10\tsz\n"
+SOURCES = {
+    "szcore": {"p/a_events.tsv": EVENTS},
+    "summary": {
+        "p/p-summary.txt": "File Name: a.edf\nNumber of Seizures in File: 1\n"
+        "Seizure Start Time: 10 seconds\nSeizure End Time: 20 seconds\n"
+    },
+    "wfdb": {"p/a.edf.seizures": struct.pack("<3H", 32 << 10 | 80, 33 << 10 | 80, 0)},
+    "siena": {
+        "p/Seizures-list.txt": "File name: a.edf\nRegistration start time: 10.11.12\n"
+        "Seizure start time: 10.11.22\nSeizure end time: 10.11.32\n"
+    },
+    "tuh": {
+        "p/a.csv_bi": "channel,start_time,stop_time,label,confidence\nTERM,10,20,seiz,1\n",
+        "p/a.tse": "version = tse_v1.0.0\n\n10 20 seiz 1.0\n",
+    },
+    "table": {"list.csv": "Patient;File;Start;End\np;a;10:11:22;10:11:32\n"},
+    "labels in their own folder": {"labels/p/a_events.tsv": EVENTS},
+    "annotations": {"p/a.edf": edf(records=60, notes=[tal(10, "sz start"), tal(20, "sz end")])},
+    "annotation file": {
+        "p/a_annotations.edf": edf([], slots=[tal(0, "") + tal(10, "sz", duration=10)], record_s=0)
+    },
+}
+
+
+def folder(root, files):
+    for name, content in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return root
+
+
+def seizures(dataset):
+    return {case.key: case.seizures for case in dataset.cases}
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_every_label_source_labels_its_recording_and_no_other(tmp_path, source):
+    files = {"p/a.edf": MINUTE, "p/b.edf": MINUTE, "q/a.edf": MINUTE} | SOURCES[source]
+    dataset = load_cases(folder(tmp_path, files))
+    assert seizures(dataset) == {"p/a.edf": ((10, 20),), "p/b.edf": None, "q/a.edf": None}
+    assert dataset.warnings[-1] == "No labels were found for p/b.edf, q/a.edf."
+
+
+def test_a_flagged_row_leaves_its_recording_unlabelled(tmp_path):
+    files = {"p/a.edf": MINUTE, "p/a_events.tsv": EVENTS + "50\t20\tsz\n"}
+    dataset = load_cases(folder(tmp_path, files))
+    assert seizures(dataset) == {"p/a.edf": None}
+    assert "p/a_events.tsv: Row 3" in dataset.warnings[0]
+
+
+def test_the_nearest_label_file_counts_and_a_disagreement_is_told(tmp_path):
+    files = {"p/a.edf": MINUTE, "p/a_events.tsv": EVENTS, "all.csv": "file,start,end\na,30,40"}
+    dataset = load_cases(folder(tmp_path, files))
+    assert seizures(dataset) == {"p/a.edf": ((10, 20),)}
+    assert "disagree about p/a.edf" in dataset.warnings[0]
+
+
+def test_a_file_that_cannot_be_read_is_named_and_the_rest_is_loaded(tmp_path):
+    folder(tmp_path, {"p/a.edf": MINUTE, "p/b.edf": "Dear colleague", "p/c.txt": "1\n2\n" * 50})
+    (tmp_path / "p/d.edf").symlink_to(tmp_path / "gone")
+    (tmp_path / "p/loop").symlink_to(tmp_path)
+    dataset = load_cases(tmp_path)
+    assert list(seizures(dataset)) == ["p/a.edf"]
+    assert {text[:7] for text in dataset.warnings[:3]} == {"p/b.edf", "p/c.txt", "p/d.edf"}
+    assert load_cases(tmp_path, rate_hz=50).cases[1].open().duration_s == 2
+
+
+def test_a_folder_without_recordings_is_refused_with_the_cause(tmp_path):
+    with pytest.raises(InputError, match=r"no recording that can be read.*not an EDF"):
+        load_cases(folder(tmp_path, {"p/b.edf": "Dear colleague"}))
+
+
+def test_participants_give_the_person_and_the_focus(tmp_path):
+    table = "participant_id\tsame_as\tfocus\np\tn/a\tT3, F7\nq\tp\tn/a\n"
+    cases = load_cases(
+        folder(tmp_path, {"p/a.edf": MINUTE, "q/a.edf": MINUTE, "participants.tsv": table})
+    ).cases
+    assert [(case.person, case.focus) for case in cases] == [("p", {"T7", "F7"}), ("p", set())]
+
+
+def test_several_folders_keep_keys_and_patients_apart_and_people_together(tmp_path):
+    names = ("x/p/a.edf", "x/chb01/a.edf", "y/p/a.edf", "y/chb21/a.edf")
+    folder(tmp_path, dict.fromkeys(names, MINUTE))
+    cases = load_cases(tmp_path / "x", tmp_path / "y", tmp_path / "x").cases
+    assert sorted(case.key for case in cases) == sorted(names)
+    people = {case.patient: case.person for case in cases}
+    assert people == {"x/p": "p", "y/p": "p", "chb01": "chb01", "chb21": "chb01"}
+
+
+def test_the_real_excerpts_are_all_there(real_data):
+    cases = load_cases(real_data / "chbmit").cases
+    assert (len(cases), sum(len(case.seizures) for case in cases)) == (118, 74)
+    assert sum(end - start for case in cases for start, end in case.seizures) == 4023
+    assert (len({case.patient for case in cases}), len({case.person for case in cases})) == (13, 12)
