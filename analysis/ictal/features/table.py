@@ -20,7 +20,10 @@ from ictal.spreadsheet import as_text
 FORMAT = 1
 _FORMAT_KEY = b"ictal.feature_table"
 _TIMES = ("start_s", "end_s")
-_ROW_GROUP_VALUES = 1 << 23
+_ROW_GROUP_VALUES, _MAX_ROW_GROUP_VALUES = 1 << 23, 1 << 26
+# Parquet's writer holds 1.6 kB for each column of each group until the end, so a wide table
+# needs tall groups.
+_ROW_GROUP_ROWS = 8192
 
 File = str | os.PathLike[str] | IO[bytes]
 
@@ -169,7 +172,8 @@ def _row_groups(
     tables: Iterable[FeatureTable], n_columns: int
 ) -> Iterator[tuple[NDArray[np.float64], NDArray[np.float32]]]:
     """Regroup rows, column by column, in one buffer that each group overwrites."""
-    capacity = max(_ROW_GROUP_VALUES // (n_columns + 4), 1)
+    width = n_columns + 4
+    capacity = min(max(_ROW_GROUP_VALUES // width, _ROW_GROUP_ROWS), _MAX_ROW_GROUP_VALUES // width)
     times, values = np.empty((2, capacity)), np.empty((n_columns, capacity), dtype=np.float32)
     filled = 0
     for table in tables:
