@@ -79,12 +79,13 @@ def head_map(electrodes: Mapping[str, float]) -> Figure | None:
         "text": [escape(name) for name in names],
         "textfont": {
             "size": 10,
-            "color": ["white" if share > 0.55 * max(shares) else theme.INK for share in shares],
+            "color": ["white" if share > 0.7 * max(shares) else theme.INK for share in shares],
         },
         "marker": {
             "size": 29 if len(names) <= 30 else 20,
             "color": shares,
             "cmin": 0,
+            "cmax": max(shares),
             "colorscale": [[0, "#f5f7f9"], [1, theme.PRIMARY]],
             "line": {"color": theme.FAINT, "width": 1},
             "colorbar": {

@@ -11,6 +11,7 @@ from ictal.figures.theme import Figure, axis, escape, figure
 _LATENCY = "Latency after the marked onset (s)"
 _ZERO = {"zeroline": True, "zerolinecolor": theme.MUTED, "rangemode": "tozero"}
 _MOST_LABELS = 30
+_LONGEST_LABEL = 15
 
 Seizures = Sequence[Mapping[str, Any]]
 
@@ -43,12 +44,16 @@ def latency_per_seizure(seizures: Seizures) -> Figure:
     }
     ticks = {}
     if len(timed) <= _MOST_LABELS:
-        short = [escape(each["recording"][:16]) for each in timed]
+        short = [escape(_shortened(each["recording"])) for each in timed]
         ticks = {"tickvals": bars["x"], "ticktext": short, "tickfont": {"size": 10}}
     x = axis("Seizure", showgrid=False, **ticks)
     return figure(
         [bars | {"showlegend": False}, line], x=x, y=axis(_LATENCY, **_ZERO), showlegend=True
     )
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
 
 
 def latency_distribution(delays: Sequence[float]) -> Figure:

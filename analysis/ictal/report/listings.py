@@ -159,11 +159,11 @@ def _seizures(summary: Summary) -> Listing:
             cell(each["recording"]),
             *(cell(each[name], "{:,.1f}") for name in ("onset_s", "offset_s")),
             Reading(each["found"], "Found" if each["found"] else "Missed"),
-            Reading(None, "", reason=f"{each['reason']}.")
+            Reading(None, "Undefined", reason=f"{each['reason']}.")
             if each["reason"]
             else cell(each["latency_s"], "{:.1f}"),
         ]
-        for each in summary["seizures"]
+        for each in sorted(summary["seizures"], key=lambda each: each["patient"])
     ]
     return Listing(columns, rows)
 

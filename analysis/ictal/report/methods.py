@@ -9,6 +9,7 @@ from ictal.methods import METHODS
 from ictal.report.settings import Setting, list_settings, title_of
 
 _MOST_NAMED = 10
+_MODELS = {"per-patient": " (a model for each patient)", "one-for-all": " (one model for all)"}
 
 
 def methods_paragraph(
@@ -27,34 +28,41 @@ def methods_paragraph(
     def step(name: str) -> str:
         title, detail = title_of(getattr(spec, name)), _details(settings, name)
         title = title if title[1:2].isupper() else title[0].lower() + title[1:]
-        return f"{title} ({detail})" if detail else title
+        return f"{title}, with {detail}" if detail else title
 
     patients = summary["patients"]
     people = len({patient["person"] for patient in patients.values()})
     whose = _count(len(patients), "patient") + f" ({people} people)" * (people < len(patients))
+    models = _MODELS.get(getattr(spec.protocol, "models", ""), "")
     options = _details(settings, "options")
-    software = ", ".join(f"{name} {version}" for name, version in versions.items())
+    software = ", ".join(f"{name} {version}" for name, version in sorted(versions.items()))
     sentences = [
-        f"Seizures were detected with the “{method.title}” method, after: {method.citation}",
+        f"Seizures were detected with the “{method.title}” method, after {method.citation}",
         _signal(spec),
         options and f"The method's own settings were: {options}.",
         "A window counted as ictal when at least half of it lay in a marked seizure.",
-        f"Feature selection was: {step('selection')}. Class balancing was: {step('balance')}.",
-        f"The classifier was: {step('classifier')}. Where several values are listed, the best by "
-        f"{spec.search.measure.replace('auc', 'AUC')} was chosen in up to {spec.search.folds} "
-        "inner folds.",
+        f"Feature selection: {step('selection')}. Class balancing: {step('balance')}.",
+        f"Classifier: {step('classifier')}.",
+        any(
+            isinstance(s.value, tuple) and len(s.value) > 1
+            for s in settings
+            if s.step == "Classifier"
+        )
+        and f"Where it has several values, the best by {spec.search.measure.replace('auc', 'AUC')} "
+        f"was chosen in up to {spec.search.folds} inner folds.",
         f"Scores became alarms by a causal rule ({_details(settings, 'alarm')}).",
         "Whatever was learnt or tuned came from each fold's training part alone.",
-        f"The protocol was “{title_of(spec.protocol)}”, with {_count(len(summary['folds']), 'fold')}"
-        f", which tested {_count(summary['window']['windows'], 'window')} "
+        f"The protocol was “{title_of(spec.protocol)}”{models}, with "
+        f"{_count(len(summary['folds']), 'fold')}, which tested "
+        f"{_count(summary['window']['windows'], 'window')} "
         f"({summary['window']['ictal']:,} ictal) from {_count(summary['recordings'], 'recording')} "
         f"of {whose}.",
         summary["optimistic"] and f"These figures are optimistic. {summary['optimistic']}",
         *summary["notices"],
         summary["event"]["hours"] is not None
-        and "Events were scored by SzCORE's rules (events under 90 s apart merged, those over 300 s "
-        "split, a tolerance of 30 s before and 60 s after), for each patient and then averaged. "
-        "Latency ran from the marked onset to the moment the alarm could first be raised.",
+        and "Events were scored by SzCORE's rules (events under 90 s apart merged, those over "
+        "300 s split, a tolerance of 30 s before and 60 s after), for each patient and then "
+        "averaged. Latency ran from the marked onset to when the alarm could first be raised.",
         summary["event"]["note"],
         people > 1 and "Intervals are 95% bootstrap intervals over people.",
         f"The random seed was {spec.seed}.",
@@ -84,11 +92,14 @@ def _signal(spec: ExperimentSpec) -> str:
 
 
 def _details(settings: Sequence[Setting], step: str) -> str:
-    return "; ".join(
-        f"{each.label[0].lower()}{each.label[1:]}: {each.text}"
-        for each in settings
-        if each.path.startswith(f"{step}.") and each.text != "not set"
-    )
+    own = (s for s in settings if s.path.startswith(f"{step}.") and s.text != "not set")
+    return "; ".join(_phrase(each) for each in own)
+
+
+def _phrase(setting: Setting) -> str:
+    label, _, unit = setting.label.removesuffix(")").partition(" (")
+    value = setting.text if setting.value is None else f"{setting.text} {unit}".rstrip()
+    return f"{label[0].lower()}{label[1:]} = {value}"
 
 
 def _count(number: int, noun: str) -> str:

@@ -13,7 +13,7 @@ from ictal.figures import curves, theme
 from ictal.figures.paired import paired_differences
 from ictal.report.listings import Column, Listing, cell, side_by_side
 from ictal.report.measures import MEASURES, Measure, Reading
-from ictal.report.settings import GENERAL, list_settings
+from ictal.report.settings import GENERAL
 from ictal.scores import paired_difference
 from ictalab.experiments import results
 from ictalab.experiments.leaderboard import COLUMNS, warnings_about
@@ -21,7 +21,7 @@ from ictalab.experiments.models import Run
 
 MOST_RUNS = len(theme.SERIES)
 PAIRED = {measure.key: measure for measure in (*COLUMNS, MEASURES["window.average_precision"])}
-_LONGEST_LABEL = 32
+_LONGEST_LABEL = 40
 
 
 class Chosen(Schema):
@@ -72,13 +72,13 @@ class Comparison:
 
     def settings(self) -> Listing:
         """Those that differ. A dash is a setting that a run does not have."""
-        each = [{s.path: s for s in list_settings(run.spec_as_run)} for run in self.runs]
+        each = [{s.path: s for s in run.settings()} for run in self.runs]
         known = {path: setting for own in each for path, setting in own.items()}
         steps = list(dict.fromkeys(setting.step for setting in known.values()))
         rows = []
         for path, setting in sorted(known.items(), key=lambda item: steps.index(item[1].step)):
             texts = [own[path].text if path in own else None for own in each]
-            if len(set(texts) - {None}) > 1 or (None in texts and path.startswith("options.")):
+            if len(set(texts)) > 1:
                 is_plain = setting.step in (GENERAL, setting.label)
                 name = setting.label if is_plain else f"{setting.step}: {setting.label}"
                 rows.append([cell(name), *map(cell, texts)])
@@ -121,7 +121,6 @@ class Comparison:
 
 
 def _label(run: Run) -> str:
-    name = str(run)
-    # A sweep's runs differ at the end of their names.
-    short = name if len(name) <= _LONGEST_LABEL else f"#{run.number} …{name[6 - _LONGEST_LABEL :]}"
+    name, half = str(run), _LONGEST_LABEL // 2
+    short = name if len(name) <= _LONGEST_LABEL else f"{name[:half]}…{name[-half:]}"
     return short + " (optimistic)" * bool(run.optimistic)

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from ictal.errors import InputError, describe_invalid
 from ictal.experiment import ExperimentSpec
-from ictal.report.settings import in_words, list_settings
+from ictal.report.settings import Setting, in_words, list_settings
 
 Grid = Mapping[str, Sequence[Any]]
 """Values by a setting's path, such as ``features.length_s``; ``classifier`` takes kinds."""
@@ -57,8 +57,13 @@ def _changed(settings: dict[str, Any], path: str, value: Any) -> dict[str, Any]:
 
 
 def _words(spec: ExperimentSpec, paths: Sequence[str]) -> str:
-    return "; ".join(
-        each.text if each.path == "method" else f"{each.label}: {each.text}"
-        for each in list_settings(spec)
-        if each.path in paths
-    )
+    return "; ".join(_briefly(each) for each in list_settings(spec) if each.path in paths)
+
+
+def _briefly(setting: Setting) -> str:
+    """Such as "L 2 s", "Decision tree" or "Bands theta, alpha"."""
+    if setting.path in ("method", "selection", "classifier", "protocol"):
+        return setting.text
+    label, _, unit = setting.label.removesuffix(")").partition(" (")
+    symbol = label.rpartition(" ")[2]
+    return f"{symbol if len(symbol) == 1 else label} {setting.text} {unit}".rstrip()

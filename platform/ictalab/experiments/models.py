@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from ictal.experiment import ExperimentSpec
 from ictal.methods import METHODS
+from ictal.report.settings import Setting, list_settings
 from ictalab.accounts.models import Identified, TeamQuerySet, User
 from ictalab.featuresets.models import FeatureSet
 from ictalab.jobs.models import Job
@@ -66,7 +67,7 @@ class Run(Identified):
     optimistic = models.TextField(blank=True, help_text="Why the split leaks, if it does.")
 
     versions = models.JSONField(default=dict)
-    # The summary's window, event and latency_s, for lists. The rest is in object storage.
+    # The summary's window, event and latency_s, and honest_auc beside a paper's split, for lists.
     figures = models.JSONField(null=True)
     predictions_digest = models.CharField(max_length=64, blank=True)
     # A method's views may show samples or features, so they go when a recording does.
@@ -102,6 +103,15 @@ class Run(Identified):
     @cached_property
     def spec_as_run(self) -> ExperimentSpec:
         return ExperimentSpec.model_validate(self.resolved_spec)
+
+    def settings(self) -> list[Setting]:
+        """As it ran, with held-out recordings by name."""
+        listed = list(list_settings(self.spec_as_run))
+        for number, each in enumerate(listed):
+            if each.path == "protocol.holdout":
+                names = {entry["key"]: entry["name"] for entry in self.snapshot.entries}
+                listed[number] = each._replace(text=", ".join(names.get(n, n) for n in each.value))
+        return listed
 
     @property
     def method_title(self) -> str:

@@ -8,7 +8,7 @@ from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
 from ictal.report.listings import Column, Listing, cell
-from ictal.report.settings import Setting, list_settings
+from ictal.report.settings import Setting
 from ictalab.experiments.models import Run
 from ictalab.experiments.outcome import Outcome
 
@@ -31,15 +31,8 @@ def render_report(outcome: Outcome) -> str:
 
 def record_of(run: Run) -> dict[str, Any]:
     """The settings by step, and the recordings as they stood."""
-    names = {entry["key"]: entry["name"] for entry in run.snapshot.entries}
-    settings = [
-        each._replace(text=", ".join(names.get(name, name) for name in each.value))
-        if each.path == "protocol.holdout"
-        else each
-        for each in list_settings(run.spec_as_run)
-    ]
     steps: dict[str, list[Setting]] = {}
-    for each in settings:
+    for each in run.settings():
         steps.setdefault(each.step, []).append(each)
     columns = [
         Column("patient", "Patient"),

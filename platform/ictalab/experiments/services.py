@@ -9,14 +9,18 @@ from django.db.models import Max
 
 from ictal.cases import Case
 from ictal.errors import InputError
-from ictal.experiment import ExperimentSpec, Prepared, prepare
+from ictal.experiment import ExperimentSpec, Prepared, needed_features, prepare
+from ictal.features import FeatureSettings
 from ictal.methods import METHODS
+from ictal.scores.summary import grouped
 from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.experiments.grids import Grid, expand
 from ictalab.experiments.models import Run, Snapshot, Sweep
 from ictalab.experiments.snapshots import current_cases, restore, take_snapshot
 from ictalab.featuresets.models import FeatureSet
+from ictalab.featuresets.planning import plan
+from ictalab.featuresets.recipe import Recipe
 from ictalab.jobs import services as jobs
 from ictalab.jobs.erasure import erase_later
 from ictalab.jobs.models import ACTIVE
@@ -29,11 +33,15 @@ LONGEST_NAME = 120
 
 @dataclass(frozen=True)
 class Draft:
-    """Runs that have been checked but not queued: each one's words, spec and preparation."""
+    """Runs that have been checked but not queued: each one's words, spec and preparation.
+
+    ``feature_seconds`` is one core's time for the features that are not cached yet.
+    """
 
     recordings: Sequence[Recording]
     cases: Sequence[Case]
     runs: Sequence[tuple[str, ExperimentSpec, Prepared]]
+    feature_seconds: float
 
 
 def draft_runs(
@@ -58,12 +66,27 @@ def draft_runs(
         available = available.filter(pk__in=feature_set.members.values("recording"))
     recordings = list(dict.fromkeys(available if recordings is None else recordings))
     cases, runs = current_cases(study, recordings), []
+    seconds: dict[FeatureSettings, float] = {}
     for words, each in [("", spec)] if grid is None else expand(spec, grid):
         try:
-            runs.append((words, each, prepare(each, cases)))
+            prepared = prepare(each, cases)
+            if (settings := needed_features(prepared.spec)) and settings not in seconds:
+                seconds[settings] = _feature_seconds(settings, prepared.cases, recordings)
         except InputError as error:
             raise InputError(f"With {words}: {error}" if words else str(error)) from error
-    return Draft(recordings, cases, runs)
+        runs.append((words, each, prepared))
+    return Draft(recordings, cases, runs, sum(seconds.values()))
+
+
+def _feature_seconds(
+    settings: FeatureSettings, used: Sequence[Case], recordings: Sequence[Recording]
+) -> float:
+    """Also refuses tables that are too large, by the same limits as a feature set's."""
+    by_key = {str(recording.pk): recording for recording in recordings}
+    by_focus = settings.compares_with("other")
+    alike = grouped(used, lambda case: tuple(sorted(case.focus)) if by_focus else ())
+    recipe = Recipe(features=settings)
+    return sum(plan([by_key[c.key] for c in own], recipe).seconds for own in alike.values())
 
 
 def start_run(

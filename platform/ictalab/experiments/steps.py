@@ -12,12 +12,25 @@ from ictal.parameters import Parameters
 from ictal.report.settings import OF_THE_SIGNAL, in_words, title_of
 from ictalab.web.schema_forms import ListField, SettingsForm, kinds_of
 
+_MAIN = (*OF_THE_SIGNAL, "bands", "features")
+_CHANNELS = (
+    "Electrodes or pairs such as FP1-F7. Left empty, the longitudinal bipolar pairs, or else what "
+    "the recordings share."
+)
+
 
 class Kind(NamedTuple):
     name: str
     title: str
     help: str
     form: SettingsForm
+
+    def main_fields(self) -> list[forms.BoundField]:
+        shown = (field for field in self.form if field.name != "holdout")
+        return [field for field in shown if self.form.prefix != "features" or field.name in _MAIN]
+
+    def further_fields(self) -> list[forms.BoundField]:
+        return [f for f in self.form if self.form.prefix == "features" and f.name not in _MAIN]
 
 
 class Step(forms.Form):
@@ -45,6 +58,8 @@ class Step(forms.Form):
             form = SettingsForm(data, start, f"{name}-{kind}".rstrip("-"), only)
             about = (inspect.getdoc(model) or "").partition("\n\n")[0]
             self.kinds.append(Kind(kind, title_of(model), about, form))
+        if name == "features":
+            self.form.fields["channels"].help_text = _CHANNELS
 
     @property
     def choice(self) -> forms.BoundField | None:

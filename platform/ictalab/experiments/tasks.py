@@ -55,7 +55,8 @@ def run_experiment(context: JobContext, run_id: str) -> None:
             notices=evaluation.notices,
             optimistic=evaluation.optimistic or "",
             versions=_versions(),
-            figures={group: summary[group] for group in ("window", "event", "latency_s")},
+            figures={group: summary[group] for group in ("window", "event", "latency_s")}
+            | {"honest_auc": summary["honest"] and summary["honest"]["window"]["auc"]},
             predictions_digest=results.digest(evaluation),
             has_views=bool(evaluation.views),
         )

@@ -1,6 +1,7 @@
 """Form fields made from the library's settings models, so that each setting is described once."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, get_args
 
 from django import forms
@@ -8,6 +9,11 @@ from django.core.validators import BaseValidator
 
 from ictal.parameters import Parameters
 from ictalab.web.pages import errors_into
+
+
+class _NumberField(forms.FloatField):
+    def prepare_value(self, value: Any) -> Any:
+        return _as_typed(value)
 
 
 class ListField(forms.CharField):
@@ -18,7 +24,11 @@ class ListField(forms.CharField):
         self._item = item or forms.CharField()
 
     def prepare_value(self, value: Any) -> Any:
-        return ", ".join(map(str, value)) if isinstance(value, list | tuple) else value
+        return (
+            ", ".join(str(_as_typed(v)) for v in value)
+            if isinstance(value, list | tuple)
+            else value
+        )
 
     def clean(self, value: Any) -> tuple[Any, ...]:
         typed = filter(None, map(str.strip, super().clean(value).split(",")))
@@ -56,11 +66,16 @@ def fields_for(
     model: type[Parameters], names: Iterable[str] | None = None
 ) -> dict[str, forms.Field]:
     """A field for each named setting, or for all. Nested groups are the caller's to unfold."""
-    schema = model.model_json_schema()
+    schema = _schema_of(model)
     return {
         name: _field(schema["properties"][name], schema.get("$defs", {}))
         for name in (model.model_fields if names is None else names)
     }
+
+
+@cache
+def _schema_of(model: type[Parameters]) -> dict[str, Any]:
+    return model.model_json_schema()
 
 
 def _field(schema: dict[str, Any], definitions: dict[str, Any]) -> forms.Field:
@@ -80,7 +95,7 @@ def _field(schema: dict[str, Any], definitions: dict[str, Any]) -> forms.Field:
             choices=choices, coerce=by_text.__getitem__, empty_value=None, **common
         )
     if shape["type"] in ("number", "integer"):
-        kind = forms.FloatField if shape["type"] == "number" else forms.IntegerField
+        kind = _NumberField if shape["type"] == "number" else forms.IntegerField
         field = kind(min_value=shape.get("minimum"), max_value=shape.get("maximum"), **common)
         if "exclusiveMinimum" in shape:
             field.validators.append(_MoreThan(shape["exclusiveMinimum"]))
@@ -96,6 +111,10 @@ def _field(schema: dict[str, Any], definitions: dict[str, Any]) -> forms.Field:
         return forms.MultipleChoiceField(choices=_choices(item), widget=widget, **common)
     common["required"] = bool(shape.get("minItems"))
     return ListField(_field(item, definitions) if "type" in item else None, **common)
+
+
+def _as_typed(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _resolve(shape: dict[str, Any], definitions: dict[str, Any]) -> dict[str, Any]:

@@ -47,10 +47,11 @@ def check(request: Request, study_id: UUID) -> HttpResponse:
     context: dict[str, Any] = {"form": form}
     if not form.problems():
         with errors_into(form):
-            runs = services.draft_runs(user=request.user, **form.arguments()).runs
-            each = [prepared for _, _, prepared in runs]
+            draft = services.draft_runs(user=request.user, **form.arguments())
+            each = [prepared for _, _, prepared in draft.runs]
             context |= {
                 "runs": len(each),
+                "seconds": draft.feature_seconds,
                 "first": each[0],
                 "people": len({case.person for case in each[0].cases}),
                 "leaks": dict.fromkeys(filter(None, (one.plan.optimistic for one in each))),
