@@ -6,10 +6,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ictal.errors import InputError
 from ictal.features.catalogue import CATALOGUE
-from ictal.features.definition import Feature
+from ictal.features.definition import Computation, Feature
 from ictal.features.settings import FeatureSettings
 from ictal.features.transforms import LINEAR
 from ictal.montage import channel_name, electrodes_of
@@ -40,10 +41,15 @@ def parse_column(name: str) -> Column:
 
 
 def describe_column(name: str) -> str:
-    """A column in words, such as "Variance (log), FP1-F7, B08"."""
+    """A column in words, such as "Variance (log), FP1-F7, B08".
+
+    A code from outside the catalogue stands for itself.
+    """
     channel, band, code, reference = parse_column(name)
     variant = name.split("|")[2].partition(":")[2]
-    title = CATALOGUE[code].name + (f" ({variant})" if variant else "")
+    title = (CATALOGUE[code].name if code in CATALOGUE else code) + (
+        f" ({variant})" if variant else ""
+    )
     against = f", against {reference.removeprefix('other:')}" if reference else ""
     return f"{title}, {channel}, {band}{against}"
 
@@ -73,16 +79,34 @@ def variants_of(feature: Feature, settings: FeatureSettings) -> list[str]:
     return [feature.code + ("" if t == LINEAR else f":{t}") for t in settings.transforms]
 
 
+class _Comparison(NamedTuple):
+    """``swapped`` marks a crossing seen from outside the focus."""
+
+    kind: str
+    row: int
+    tail: str = ""
+    swapped: bool = False
+
+
+class Slot(NamedTuple):
+    """Results that are computed together and copied into the table in one step.
+
+    The comparison is ``alone``, ``previous``, ``zero``, ``other`` or ``pooled``.
+    """
+
+    computation: Computation
+    comparison: str
+    transformed: bool
+
+
 class Layout:
     """Where each result goes.
 
     Attributes
     ----------
     crossings : (in focus, out of focus) channel numbers, for the reference ``other``.
-    slots : For (band, code, comparison), the rows of the result and each one's first column.
-        A row is a channel, a crossing or a pooled band. The comparison is ``alone``,
-        ``previous``, ``zero``, ``other``, ``swapped`` (a crossing seen from outside the focus)
-        or ``pooled``.
+    slots : By band, each slot's parts, their rows, and the columns that they fill; a transformed
+        one fills a column for each transform. A row is a channel, a crossing or a pooled band.
     """
 
     def __init__(self, settings: FeatureSettings, focus: frozenset[str]) -> None:
@@ -91,40 +115,45 @@ class Layout:
         self._settings = settings
         self._labels = [channel.replace("|", "/") for channel in settings.channels]
         self.crossings = _cross(settings.channels, focus) if settings.compares_with("other") else []
-        self._slots: dict[tuple[str, str, str], list[tuple[int, int]]] = defaultdict(list)
+        self._places: dict[tuple[str, Slot], list[tuple[int, int, int]]] = defaultdict(list)
         self._names: list[str] = []
         features = settings.tabled_features
         for channel, label in enumerate(self._labels):
-            comparisons = list(self._comparisons(channel))
+            comparisons, alone = list(self._comparisons(channel)), [_Comparison("alone", channel)]
             for band in settings.bands:
                 for feature in (feature for feature in features if not feature.pooled):
-                    for kind, row, tail in (
-                        comparisons if feature.bivariate else [("alone", channel, "")]
-                    ):
-                        self._add(feature, (band, feature.code, kind), row, f"{label}|{band}", tail)
+                    for comparison in comparisons if feature.bivariate else alone:
+                        self._add(feature, band, comparison, f"{label}|{band}")
         for band in dict.fromkeys(b for f in features for b in f.computation.pooled_bands):
             for feature in (f for f in features if band in f.computation.pooled_bands):
                 row = feature.computation.pooled_bands.index(band)
-                self._add(feature, (POOLED, feature.code, POOLED), row, f"{POOLED}|{band}", "")
+                self._add(feature, POOLED, _Comparison(POOLED, row), f"{POOLED}|{band}")
         self.names = tuple(self._names)
-        self.slots = {slot: np.array(places).T for slot, places in self._slots.items()}
+        self.slots: dict[str, dict[Slot, NDArray[np.int64]]] = {}
+        for (band, slot), places in self._places.items():
+            self.slots.setdefault(band, {})[slot] = np.array(places).T.copy()
 
-    def _comparisons(self, channel: int) -> Iterator[tuple[str, int, str]]:
+    def _comparisons(self, channel: int) -> Iterator[_Comparison]:
         for reference in self._settings.references:
             if reference != "other":
-                yield reference, channel, f"|{reference}"
+                yield _Comparison(reference, channel, f"|{reference}")
                 continue
             for row, (inside, outside) in enumerate(self.crossings):
                 if channel == inside:
-                    yield "other", row, f"|other:{self._labels[outside]}"
+                    yield _Comparison("other", row, f"|other:{self._labels[outside]}")
                 elif channel == outside:
-                    yield "swapped", row, f"|other:{self._labels[inside]}"
+                    yield _Comparison("other", row, f"|other:{self._labels[inside]}", swapped=True)
 
-    def _add(
-        self, feature: Feature, slot: tuple[str, str, str], row: int, head: str, tail: str
-    ) -> None:
-        self._slots[slot].append((row, len(self._names)))
-        self._names += [f"{head}|{code}{tail}" for code in variants_of(feature, self._settings)]
+    def _add(self, feature: Feature, band: str, comparison: _Comparison, head: str) -> None:
+        part = feature.part
+        if comparison.swapped and feature.swapped_part is not None:
+            part = feature.swapped_part
+        slot = Slot(feature.computation, comparison.kind, transformed=not feature.outputs)
+        for output in range(max(len(feature.outputs), 1)):
+            place = (part + output, comparison.row, len(self._names) + output)
+            self._places[band, slot].append(place)
+        codes = variants_of(feature, self._settings)
+        self._names += [f"{head}|{code}{comparison.tail}" for code in codes]
         if len(self._names) > MAX_COLUMNS:
             raise InputError(
                 f"The table would have more than {MAX_COLUMNS:,} columns, which is the limit. "

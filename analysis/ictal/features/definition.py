@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ictal.features.batch import Windows
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Computation:
     """A function that gives one or more features at once, and runs once for all of them.
 

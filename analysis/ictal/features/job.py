@@ -19,7 +19,7 @@ from ictal.filters import resample
 from ictal.progress import Progress
 from ictal.sources import ChannelSource, Segment
 
-_CHUNK_SAMPLES = 1 << 20
+_CHUNK_SAMPLES, _MAX_CHUNK_SAMPLES = 1 << 19, 1 << 21
 _CHUNK_VALUES = 1 << 21
 _CHUNK_SECONDS = 0.4
 
@@ -86,7 +86,10 @@ class Job:
         """Few enough rows to stay small and report often, yet enough to be worth their past."""
         signals, grid = self.signals, self.signals.grid
         past = grid.length + signals.history
-        per_channel = _CHUNK_SAMPLES / len(self.source.names)
+        n_channels = len(self.source.names)
+        per_channel = (
+            min(max(_CHUNK_SAMPLES, 3 * past * n_channels), _MAX_CHUNK_SAMPLES) / n_channels
+        )
         by_memory = max(per_channel, past / 4) / max(grid.shift, grid.length * bool(signals.masks))
         by_time = max(_CHUNK_SECONDS, 8 * past * sample_seconds(signals)) / self.row_seconds
         by_time = max(by_time, 8 * signals.lead)

@@ -53,7 +53,7 @@ class LiveExtractor:
 
         Samples that are refused change nothing.
         """
-        piece = np.array(samples, dtype=np.float64, ndmin=2)
+        piece = np.array(samples, dtype=np.float64, ndmin=2, order="C")
         if piece.ndim != 2 or len(piece) != len(self._names):
             raise InputError(
                 f"Samples must be shaped ({len(self._names)} channels, samples), not {piece.shape}."

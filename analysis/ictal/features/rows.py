@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictal.features.batch import Pairs, Windows
-from ictal.features.catalogue import CATALOGUE
 from ictal.features.columns import POOLED, Layout
-from ictal.features.definition import Feature
-from ictal.features.transforms import TRANSFORMS
+from ictal.features.definition import Computation
+from ictal.features.transforms import LINEAR, TRANSFORMS
 
 LARGEST = float(np.finfo(np.float32).max)
 
@@ -24,16 +23,12 @@ def compute_rows(
     columns = np.empty((len(layout.names), n_rows), dtype=np.float32)
     for band, windows in bands:
         results = _Results(windows, layout.crossings, lead)
-        for (slot_band, code, comparison), (rows, firsts) in layout.slots.items():
-            if slot_band != band:
-                continue
-            feature = CATALOGUE[code]
-            values = results.of(feature, comparison)[:, rows]
-            if not feature.outputs:
-                values = [TRANSFORMS[name](values[0]) for name in windows.settings.transforms]
+        for slot, (parts, rows, firsts) in layout.slots[band].items():
+            values = results.of(slot.computation, slot.comparison)[parts, rows]
+            transforms = windows.settings.transforms if slot.transformed else (LINEAR,)
             with np.errstate(over="ignore"):
-                for variant, variant_values in enumerate(values):
-                    columns[firsts + variant] = variant_values
+                for variant, name in enumerate(transforms):
+                    columns[firsts + variant] = TRANSFORMS[name](values)
     return columns.clip(-LARGEST, LARGEST, out=columns).T
 
 
@@ -51,19 +46,15 @@ class _Results:
             self._pairs["previous"] = Pairs(windows, current.ravel(), numbers[:-1].ravel())
         if crossings:
             inside, outside = np.array(crossings).T
-            across = Pairs(windows, current[:, inside].ravel(), current[:, outside].ravel())
-            self._pairs |= {"other": across, "swapped": across}
+            own, reference = current[:, inside].ravel(), current[:, outside].ravel()
+            self._pairs["other"] = Pairs(windows, own, reference)
 
-    def of(self, feature: Feature, comparison: str) -> NDArray:
-        """Shaped (outputs, channels or crossings or pooled bands, rows)."""
-        computation, part = feature.computation, feature.part
-        if comparison == "swapped" and feature.swapped_part is not None:
-            part = feature.swapped_part
-        parts = slice(part, part + max(len(feature.outputs), 1))
+    def of(self, computation: Computation, comparison: str) -> NDArray:
+        """Shaped (parts, channels or crossings or pooled bands, rows)."""
         if comparison in self._pairs:
-            values = self._pairs[comparison].shared(computation.function)[parts]
+            values = self._pairs[comparison].shared(computation.function)
             return values.reshape(len(values), self._n_rows, -1).transpose(0, 2, 1)
-        values = self._windows.shared(computation.against_zero or computation.function)[parts]
+        values = self._windows.shared(computation.against_zero or computation.function)
         if comparison != POOLED:
             values = values.reshape(len(values), self._windows.n_channels, -1)
         return values[..., self._lead :]

@@ -1,12 +1,12 @@
 """From a source's samples to each band's windows."""
 
-import math
 from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ictal.compiled import kernel
 from ictal.errors import InputError
 from ictal.features.batch import Windows
 from ictal.features.columns import POOLED
@@ -121,8 +121,17 @@ def separate_windows(
 
 def refuse_missing_values(samples: NDArray[np.float64], names: tuple[str, ...]) -> None:
     """Name the first channel of (channels, samples) that holds a NaN or an infinity."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        totals = samples.sum(axis=1)
-    for name, total in zip(names, totals, strict=True):
-        if not math.isfinite(total):
-            raise InputError(f"Channel {name} holds samples that are not finite numbers.")
+    channel = _first_not_finite(samples)
+    if channel < len(samples):
+        raise InputError(f"Channel {names[channel]} holds samples that are not finite numbers.")
+
+
+@kernel
+def _first_not_finite(samples: NDArray) -> int:
+    for channel in range(len(samples)):
+        x, missing = samples[channel], 0
+        for i in range(len(x)):
+            missing += not abs(x[i]) < np.inf
+        if missing:
+            return channel
+    return len(samples)

@@ -1,6 +1,7 @@
 """The features that need statistics of the whole signal, finished from training data alone."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -81,22 +82,30 @@ class SignalStatistics(Parameters):
         """
         if not settings.needs_statistics:
             return tuple(columns), values
-        kept = [
-            number
-            for number, name in enumerate(columns)
-            if parse_column(name).code in settings.features
-        ]
-        names, parts = [columns[number] for number in kept], [values[:, kept].T]
-        learnt = [CATALOGUE[code] for code in settings.features if CATALOGUE[code].learnt_from]
-        for signal, first in _summaries(columns).items():
+        names, kept, places = _plan(settings, tuple(columns))
+        learnt = [code for code in settings.features if CATALOGUE[code].learnt_from]
+        parts = [values[:, kept].T]
+        for signal, first in places.items():
             if signal not in self.signals:
                 raise InputError(f"No statistics were learnt for {signal}.")
             finished = _finish(values[:, first : first + len(_OUTPUTS)], self.signals[signal])
-            for feature in learnt:
-                names += [f"{signal}|{code}" for code in variants_of(feature, settings)]
-                variants = [TRANSFORMS[t](finished[feature.code]) for t in settings.transforms]
-                parts.append(np.clip(variants, -LARGEST, LARGEST).astype(np.float32))
-        return tuple(names), np.ascontiguousarray(np.concatenate(parts).T, dtype=np.float32)
+            plain = np.array([finished[code] for code in learnt])
+            variants = np.stack([TRANSFORMS[t](plain) for t in settings.transforms], axis=1)
+            parts += list(variants.clip(-LARGEST, LARGEST).astype(np.float32))
+        return names, np.ascontiguousarray(np.concatenate(parts).T, dtype=np.float32)
+
+
+@lru_cache(maxsize=8)
+def _plan(
+    settings: FeatureSettings, columns: tuple[str, ...]
+) -> tuple[tuple[str, ...], NDArray[np.intp], dict[str, int]]:
+    """The finished columns' names, the columns that stay as they are, and the summaries."""
+    kept = np.flatnonzero([parse_column(name).code in settings.features for name in columns])
+    learnt = [CATALOGUE[code] for code in settings.features if CATALOGUE[code].learnt_from]
+    codes = [code for feature in learnt for code in variants_of(feature, settings)]
+    places = _summaries(columns)
+    added = [f"{signal}|{code}" for signal in places for code in codes]
+    return (*(columns[number] for number in kept), *added), kept, places
 
 
 def _summaries(columns: Sequence[str]) -> dict[str, int]:

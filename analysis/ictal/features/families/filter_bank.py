@@ -7,7 +7,6 @@ them.
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from ictal.compiled import kernel
 from ictal.features.batch import Windows, centre
@@ -26,7 +25,7 @@ BIN_CENTRES_UV = np.sign(_BINS) * (2 ** (np.abs(_BINS) / _BINS_PER_OCTAVE) - 1)
 
 def pseudo_entropy(values: NDArray) -> NDArray[np.float64]:
     """v log₁₀ v² of each value, and 0 at 0."""
-    return special.xlogy(values, np.abs(values)) * (2 / np.log(10))
+    return 2 * values * np.log10(np.maximum(np.abs(values), 1e-300))
 
 
 def amplitudes(windows: Windows) -> NDArray[np.float64]:
