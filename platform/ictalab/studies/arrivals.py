@@ -17,6 +17,8 @@ from ictal.read import ByteSource, FileBytes, Recording, open_recording
 from ictal.read.byte_sources import blocks
 from ictalab.studies.privacy import header_words
 
+_RECORDING_FIELD = (88, 80)
+
 Files = Mapping[str, ByteSource]
 """What was uploaded or lies in a folder, by relative path. A path may name a patient."""
 
@@ -60,6 +62,11 @@ class Opened:
     is_converted: bool
     notes: tuple[str, ...]
     words: frozenset[str]
+
+    @property
+    def is_synthetic(self) -> bool:
+        """Whether its header says so, as those of :mod:`ictal.synthetic` do."""
+        return self.recording.source.read(*_RECORDING_FIELD).rstrip().endswith(b" synthetic")
 
 
 @contextmanager

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
+from django.db.models import Count, Q
+
 from ictal.montage import (
     LONGITUDINAL_BIPOLAR,
     electrodes_of,
@@ -44,20 +46,27 @@ def lacks_in(study: Study) -> list[Lack]:
     """Commonest first. A study with few scalp electrodes, such as an
     intracranial one, is not measured against the bipolar montage."""
     recordings = Recording.objects.filter(patient__study=study, is_ready=True)
-    by_layout: dict[tuple[str, ...], list[Recording]] = defaultdict(list)
-    for recording in recordings.only("name", "signals"):
-        by_layout[tuple(recording.signal_labels)].append(recording)
+    layouts = [
+        (signals, tuple(signal["label"] for signal in signals), count)
+        for signals, count in recordings.values_list("signals").annotate(Count("pk")).order_by()
+    ]
     having: Counter[str] = Counter()
-    for labels, alike in by_layout.items():
-        having.update(dict.fromkeys(_electrodes(labels), len(alike)))
-    total = sum(map(len, by_layout.values()))
+    for _, labels, count in layouts:
+        having.update(dict.fromkeys(_electrodes(labels), count))
+    total = sum(count for _, _, count in layouts)
     usual = [name for name, count in having.items() if 2 * count >= total]
-    bipolar = {labels: missing_electrodes(labels, LONGITUDINAL_BIPOLAR) for labels in by_layout}
+    bipolar = {labels: missing_electrodes(labels, LONGITUDINAL_BIPOLAR) for _, labels, _ in layouts}
     is_scalp = any(len(missing) < len(LONGITUDINAL_BIPOLAR) / 2 for missing in bipolar.values())
 
-    grouped: dict[tuple[tuple[str, ...], tuple[str, ...]], list[Recording]] = defaultdict(list)
-    for labels, alike in by_layout.items():
+    missing = {}
+    lacking = Q(pk=None)
+    for signals, labels, _ in layouts:
         absent = tuple(name for name in usual if name not in _electrodes(labels))
-        grouped[absent, bipolar[labels] if is_scalp else ()] += alike
-    lacks = [Lack(*missing, alike) for missing, alike in grouped.items() if any(missing)]
+        missing[labels] = (absent, bipolar[labels] if is_scalp else ())
+        if any(missing[labels]):
+            lacking |= Q(signals=signals)
+    grouped = defaultdict(list)
+    for recording in recordings.filter(lacking).only("name", "signals"):
+        grouped[missing[tuple(recording.signal_labels)]].append(recording)
+    lacks = [Lack(*electrodes, alike) for electrodes, alike in grouped.items()]
     return sorted(lacks, key=lambda lack: -len(lack.recordings))

@@ -24,9 +24,9 @@ from ictalab.studies.annotations import store_annotations
 from ictalab.studies.arrivals import Arrival, Files, Opened, opened
 from ictalab.studies.label_imports import add_label_file
 from ictalab.studies.label_previews import RecordingFinder
-from ictalab.studies.models import Patient, Recording, Study
+from ictalab.studies.models import LabelFile, Patient, Recording, Study
 from ictalab.studies.patients import join, patient_with_code
-from ictalab.studies.recordings import content_key, erase, quality_of
+from ictalab.studies.recordings import content_key, erase, erase_label_files, quality_of
 from ictalab.studies.seizures import set_seizures
 from ictalab.studies.services import lock_study
 from ictalab.studies.survey import Remarks
@@ -52,7 +52,7 @@ def add_recording(
             _describe(recording, found, scrubber, portion(progress, 0.3, 0.6))
             progress(0.6, "Storing the recording")
             _store(recording, arrival, found, files, scrubber)
-            _publish(user, recording, arrival)
+            _publish(user, recording, arrival, found.is_synthetic)
         except BaseException:
             _withdraw(recording)
             raise
@@ -127,7 +127,7 @@ def _store(
 
 
 @transaction.atomic
-def _publish(user: User | None, recording: Recording, arrival: Arrival) -> None:
+def _publish(user: User | None, recording: Recording, arrival: Arrival, is_synthetic: bool) -> None:
     study = recording.patient.study
     lock_study(study)
     ready = Recording.objects.filter(patient__study=study, is_ready=True)
@@ -136,6 +136,13 @@ def _publish(user: User | None, recording: Recording, arrival: Arrival) -> None:
     taken = ready.filter(patient=recording.patient).values_list("name", flat=True)
     recording.name, recording.is_ready = _free_name(arrival.name, taken), True
     recording.save(force_update=True)
+    # What a worker that was killed had begun of the same file.
+    unfinished = Recording.objects.filter(patient__study=study, is_ready=False)
+    for earlier in unfinished.filter(checksum=recording.checksum):
+        _withdraw(earlier)
+    if is_synthetic and not ready.exclude(pk=recording.pk).exists():
+        study.is_synthetic = True
+        study.save(update_fields=["is_synthetic"])
     if arrival.seizures is not None:
         set_seizures(
             user=user, recording=recording, seizures=arrival.seizures, source=arrival.label_source
@@ -152,11 +159,13 @@ def _free_name(name: str, taken: Iterable[str]) -> str:
 
 @transaction.atomic
 def _withdraw(recording: Recording) -> None:
-    """Remove an unfinished recording, and a patient who was made only for it."""
+    """Remove an unfinished recording, and its patient if that leaves none."""
     patient = recording.patient
     Study.objects.select_for_update(no_key=True).filter(pk=patient.study_id).first()
     erase(recording)
-    Patient.objects.filter(pk=patient.pk, recordings=None).delete()
+    if not Recording.objects.filter(patient=patient).exists():
+        erase_label_files(LabelFile.objects.filter(patient=patient))
+        Patient.objects.filter(pk=patient.pk).delete()
 
 
 def withdraw_unfinished() -> None:

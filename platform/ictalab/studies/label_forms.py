@@ -96,7 +96,7 @@ class LabelForm(forms.Form):
         return self._labels.preview(options.model_copy(update=update))
 
     def _ask_about(self, texts: list[EventText]) -> dict[str, tuple[str, ...]]:
-        distinct = {text.text: text for text in reversed(texts)}.values()
+        distinct = {text.text: text for text in texts}.values()
         ranked = sorted(distinct, key=lambda text: (_suggested_role(text) == "other", -text.count))
         chosen, ends = [], []
         for number, text in enumerate(ranked):

@@ -123,6 +123,7 @@ class FileLabels:
             recording
             for recording in self._finder.by_path.values()
             if label_file.patient_id in (None, recording.patient_id)
+            or recording.pk == label_file.recording_id
         ]
 
     def preview(self, options: LabelOptions) -> Preview:

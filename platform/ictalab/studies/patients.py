@@ -14,7 +14,7 @@ from ictalab.accounts.permissions import Ability, require
 from ictalab.studies import privacy
 from ictalab.studies.electrodes import electrodes_in
 from ictalab.studies.models import Patient, Recording, Study
-from ictalab.studies.recordings import erase
+from ictalab.studies.recordings import erase, erase_label_files
 from ictalab.studies.services import checked_name, lock_study
 
 _ARBITRARY_START = datetime(2000, 1, 1)
@@ -145,6 +145,7 @@ def delete_patient(*, user: User | None, patient: Patient) -> None:
     lock_study(patient.study)
     for recording in patient.recordings.all():
         erase(recording)
+    erase_label_files(patient.study.label_files.filter(patient=patient))
     # Those who were one person through this patient stay one.
     others = Patient.objects.filter(same_person_as=patient)
     if heir := others.first():

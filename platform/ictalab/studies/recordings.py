@@ -19,7 +19,7 @@ from ictalab.jobs.models import Job
 from ictalab.studies.access import open_stored
 from ictalab.studies.annotations import annotations_of, store_annotations
 from ictalab.studies.exports import deidentified
-from ictalab.studies.models import Recording, Study
+from ictalab.studies.models import LabelFile, Recording, Study
 from ictalab.studies.privacy import Scrubber
 
 
@@ -115,5 +115,12 @@ def delete_recording(*, user: User | None, recording: Recording) -> None:
 
 
 def erase(recording: Recording) -> None:
+    erase_label_files(LabelFile.objects.filter(recording=recording))
     erase_later(recording.object_prefix)
     recording.delete()
+
+
+def erase_label_files(label_files: QuerySet[LabelFile]) -> None:
+    for label_file in label_files.select_related("study"):
+        erase_later(label_file.object_prefix)
+    label_files.delete()

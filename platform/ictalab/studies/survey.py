@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count
+from pathlib import PurePosixPath
 
 from pydantic import BaseModel
 
@@ -61,6 +62,8 @@ def survey(
     scrubber = privacy.Scrubber.of_study(study, (each for one in found for each in one.identity))
     for arrival in found:
         arrival.name = privacy.shown_name(arrival.paths[0], scrubber)
+        if scrubber.finds(PurePosixPath(arrival.paths[0]).name):
+            arrival.notes.append("The X stands for a name or an id that is in a file's header.")
         arrival.problem = scrubber.message(arrival.problem)
     codes = _choose_codes(study, found, scrubber, stray)
     twins = _note_duplicates(study, found)

@@ -11,6 +11,7 @@ from ictal.datasets import GroupedLabelFile
 from ictal.errors import InputError
 from ictal.intervals import Interval
 from ictal.labels import KnownRecording, LabelPreview, read_labels
+from ictal.labels.names import sidecar_subject
 from ictalab.studies import privacy
 from ictalab.studies.arrivals import Arrival, Files
 from ictalab.studies.label_previews import RecordingFinder
@@ -85,7 +86,10 @@ class Labeller:
         labels.notes = [self._shown(note, paths) for note in notes]
         labels.waits = bool(preview.flagged) or not preview.seizures
         labels.waits |= any(map(self._stored.find, preview.unmatched))
-        if preview.source == "annotations" or not all(row.recording for row in preview.flagged):
+        # Named after a recording that is in the study, it must not go to the only one here.
+        is_for_stored = not grouped.recording and self._stored.find(sidecar_subject(grouped.path))
+        is_traced = all(row.recording for row in preview.flagged)
+        if preview.source == "annotations" or is_for_stored or not is_traced:
             labels.waits = True
         else:
             self._take(labels, preview)

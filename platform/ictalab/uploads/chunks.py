@@ -30,6 +30,12 @@ def store_stream(file: UploadedFile, pieces: Iterable[bytes]) -> None:
             number += 1
 
 
+def received_bytes(upload: Upload) -> int:
+    chunks = Chunk.objects.filter(file__upload=upload).values_list("file__size", "number")
+    whole = upload.chunk_bytes
+    return sum(max(0, min(whole, size - number * whole)) for size, number in chunks)
+
+
 def files_of(upload: Upload, paths: Iterable[str] | None = None) -> dict[str, "ChunkedBytes"]:
     """The files at these paths, or all. An archive that was unpacked gives way to its members."""
     files = upload.files.filter(members=None).prefetch_related("chunks")

@@ -17,6 +17,7 @@ from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.studies import privacy
 from ictalab.studies.models import Study
+from ictalab.studies.services import lock_study
 from ictalab.uploads.chunks import store_chunk
 from ictalab.uploads.models import Stage, Upload, UploadedFile
 from ictalab.uploads.services import lock, start_job
@@ -40,6 +41,7 @@ def begin_upload(*, user: User, study: Study, files: Sequence[tuple[str, int]]) 
     require(user, study.team, Ability.RESEARCH)
     manifest = sorted((plain_path(path), size) for path, size in files)
     _check_limits(manifest)
+    lock_study(study)
     upload, is_new = study.uploads.get_or_create(
         created_by=user,
         stage=Stage.RECEIVING,

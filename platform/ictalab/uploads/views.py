@@ -7,8 +7,9 @@ from django.views.decorators.http import require_POST
 from ictalab.accounts.permissions import Ability, require
 from ictalab.studies.access import study_context, visible_study
 from ictalab.uploads import services
+from ictalab.uploads.chunks import received_bytes
 from ictalab.uploads.forms import GroupingForm
-from ictalab.uploads.models import Chunk, Stage, Upload
+from ictalab.uploads.models import Stage, Upload
 from ictalab.web.pages import Request, errors_into, page_of, submitted
 
 
@@ -29,9 +30,7 @@ def detail(request: Request, upload_id: UUID) -> HttpResponse:
     if request.method == "POST":
         require(request.user, upload.study.team, Ability.RESEARCH)
     if upload.stage == Stage.RECEIVING:
-        received = Chunk.objects.filter(file__upload=upload).select_related("file__upload")
-        size = sum(chunk.file.chunk_length(chunk.number) for chunk in received.iterator())
-        return render(request, "uploads/new.html", context | {"received": size})
+        return render(request, "uploads/new.html", context | {"received": received_bytes(upload)})
     if upload.stage != Stage.REVIEW:
         entries = upload.entries.select_related("recording__patient").prefetch_related(
             "recording__seizures"
@@ -39,6 +38,9 @@ def detail(request: Request, upload_id: UUID) -> HttpResponse:
         context |= {
             "page": page_of(request, entries, 200),
             "n_added": upload.entries.exclude(recording=None).count(),
+            "n_suggested": upload.entries.filter(
+                recording__annotations_suggest_seizures=True, recording__is_labelled=False
+            ).count(),
         }
         return render(request, "uploads/report.html", context)
 

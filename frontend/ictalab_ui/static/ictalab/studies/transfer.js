@@ -48,16 +48,12 @@ export class Transfer {
 
   async #send(upload, { remote, number, blob }) {
     if (!remote.problem) {
-      const content = await blob.arrayBuffer().catch(() => {
-        throw new Refusal("A file was moved or changed while it was being sent. Choose the files again.");
-      });
-      const checksum = await sha256(content);
+      const checksum = await sha256(await read(blob));
       if (remote.received[number] === checksum) {
         this.resumed += blob.size;
       } else {
         const url = `/api/v1/uploads/${upload.id}/files/${remote.id}/chunks/${number}?sha256=${checksum}`;
-        // A Blob, as some browsers are slow to send a large buffer.
-        const { problem } = await this.#request("PUT", url, new Blob([content]));
+        const { problem } = await this.#request("PUT", url, blob);
         remote.problem ||= problem;
       }
     }
@@ -81,6 +77,7 @@ export class Transfer {
       const isAway = [0, 408, 429, 502, 503, 504].includes(status);
       const mayPass = (status === 409 || status >= 500) && faults++ < MOST_FAULTS;
       if (!isAway && !mayPass) throw new Refusal(explain(status, response));
+      if (body instanceof Blob) await read(body.slice(0, 1)); // A lost file looks like a lost connection.
       this.#tell(true);
       if (!this.#stopped) await pause(Math.min(500 * 2 ** attempt, LONGEST_PAUSE_MS));
     }
@@ -120,6 +117,12 @@ function explain(status, response) {
   if (status === 404) return "This upload or its study has been deleted.";
   if (status === 413) return "A proxy in front of the server refuses requests of 8 MiB. An administrator must raise its limit.";
   return response?.detail ?? `The server could not take the upload (error ${status}). Choose the same files to try again.`;
+}
+
+function read(blob) {
+  return blob.arrayBuffer().catch(() => {
+    throw new Refusal("A file was moved or changed while it was being sent. Choose the files again.");
+  });
 }
 
 async function sha256(content) {
