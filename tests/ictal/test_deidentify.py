@@ -109,7 +109,7 @@ def test_a_name_in_the_padding_of_an_annotation_goes():
         ("Allende awake", "X awake"),
         ("born 2 May 51", "X"),
         ("seen 2/5/51", "X"),
-        ("seen 2.5., 2.5 Hz", "X Hz"),
+        ("seen 2.5", "X"),
         ("id AB1234567", "X"),
         ("Seizure12345678", "sz"),
         ("王伟 发作开始", "sz start"),

@@ -1,7 +1,9 @@
 """Columns of numbers as a recording."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -40,6 +42,8 @@ def convert_text(
     if clock is None and not layout.headings and layout.n_columns > 1 and table.step(0):
         notes.append("The first column rises evenly, and is taken as a time or a count.")
         others = [0]
+    if left_out := layout.width - layout.n_columns:
+        notes.append(f"{left_out} column(s) do not hold numbers, and are left out.")
     timed_hz = None if clock is None else _timed_rate(table, clock, layout)
     stated_hz = layout.rate_hz or timed_hz
     if rate_hz is None and stated_hz is None:
@@ -84,31 +88,31 @@ def _numbers(batch: Sequence[Line], layout: Layout) -> NDArray[np.float64]:
     numbers = np.empty((len(batch), layout.n_columns))
     for position, (row, line) in enumerate(batch):
         cells = cells_of(line, layout.separator)
-        if len(cells) != layout.n_columns:
-            raise InputError(f"Line {row} has {len(cells)} value(s) instead of {layout.n_columns}.")
-        try:
-            is_plain = layout.decimal_mark == "." and "_" not in line
-            numbers[position] = [*map(float, cells)] if is_plain else _spelt(cells, layout)
-        except ValueError:
-            try:
-                numbers[position] = _spelt(cells, layout)
-            except ValueError:
-                numbers[position] = np.nan
+        if not layout.columns[-1] < len(cells) <= layout.width:
+            raise InputError(f"Line {row} has {len(cells)} value(s) instead of {layout.width}.")
+        if layout.width > layout.n_columns:
+            cells = [cells[column] for column in layout.columns]
+        numbers[position] = _values(cells, layout.decimal_mark)
     if (faulty := np.flatnonzero(~np.isfinite(numbers).all(axis=1))).size:
         raise InputError(f"Line {batch[faulty[0]][0]} has a value that is missing or not a number.")
     return numbers
 
 
-def _spelt(cells: Sequence[str], layout: Layout) -> list[float]:
-    """Numbers with a decimal comma, or with their thousands set apart."""
-    numbers = []
-    for cell in cells:
-        whole, mark, rest = cell.partition(layout.decimal_mark)
-        first, *groups = whole.translate(dict.fromkeys(map(ord, ".,'"), " ")).split(" ")
-        if "_" in cell or any(len(group) != 3 for group in groups):
-            raise ValueError(cell)
-        numbers.append(float("".join([first, *groups, mark and ".", rest])))
-    return numbers
+def _values(cells: Sequence[str], decimal_mark: str) -> list[float]:
+    if decimal_mark == ".":
+        with suppress(ValueError):
+            return [*map(float, cells)]
+    return [_spelt(cell, decimal_mark) for cell in cells]
+
+
+def _spelt(cell: str, decimal_mark: str) -> float:
+    """A number with a decimal comma, or with its thousands set apart. NaN if it is none."""
+    whole, mark, rest = cell.partition(decimal_mark)
+    first, *groups = re.split(r"[.,' ]", whole)
+    if all(len(group) == 3 for group in groups):
+        with suppress(ValueError):
+            return float("".join([first, *groups, mark and ".", rest]))
+    return math.nan
 
 
 class _Table:

@@ -2,10 +2,13 @@
 
 import csv
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from io import TextIOWrapper
 from itertools import islice
+from statistics import median_low
 
 from ictal import limits
 from ictal.errors import InputError
@@ -19,13 +22,12 @@ from ictal.read.units import decode_text, microvolts_per
 Line = tuple[int, str]
 
 _PEEK_BYTES = 512 * 1024
-_PEEK_LINES = 2000
+_PEEK_LINES = 600
 _LINES_ABOVE = 200
 _FEWEST_SAMPLES = 32
 _LONGEST_LINE = 128 * 1024
 _NUMBER = r"[+-]?(?:\d[\d.,']*|[.,]\d+)(?:[eE][+-]?\d+)?"
-_NUMBERS_ONLY = re.compile(r"(?=.*\d)(?:[\d\s.,;|'\"+-]|(?<=[\d.])[eE]|(?i:nan|inf))+")
-_BEGINS_AS_SAMPLES = re.compile(rf"\s*{_NUMBER}[,;|\t]")
+_NUMBER_CELL = re.compile(rf"{_NUMBER}|[+-]?(?i:nan|inf)")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[.,]\d{3})+")
 _RATE = re.compile(
     r"(?i)\b(?:sampl\w*[ _]?(?:rate|freq\w*)|rate(?:_hz)?|s?freq\w*|srate|fs|abtast\w+)\b"
@@ -44,15 +46,27 @@ class RateNeeded(InputError):
 
 @dataclass(frozen=True)
 class Layout:
-    """``separator`` is None for any white space. ``headings`` are (name, unit), if any."""
+    """Where the numbers are.
+
+    Attributes
+    ----------
+    separator : None for any white space.
+    columns, width : The positions of the cells that hold numbers, and how many a line may have.
+    headings : (name, unit) of each of ``columns``, if the text has them.
+    """
 
     first_row: int
     separator: str | None
     decimal_mark: str
-    n_columns: int
+    columns: tuple[int, ...]
+    width: int
     headings: tuple[tuple[str, str], ...]
     rate_hz: float | None
     unit: str
+
+    @property
+    def n_columns(self) -> int:
+        return len(self.columns)
 
     @property
     def time_column(self) -> int | None:
@@ -76,11 +90,24 @@ def lines_of(source: ByteSource) -> Iterator[Line]:
                     f"Line {row} is too long. Each line is one sample of each channel."
                 )
             if not line.isascii() or "\x1a" in line:
-                line = (line if encoding else decode_text(line.encode("latin-1"))).translate(
-                    _INVISIBLE
-                )
-            if line.strip(' \t\n,;|"\0'):
+                text = line if encoding else decode_text(line.encode("latin-1"))
+                line = unicodedata.normalize("NFKC", text).translate(_INVISIBLE)
+            if line.strip(' \t\n,;|"\0') and not line.startswith("```"):
                 yield row, line.rstrip("\n")
+
+
+def _are_numbers(line: str) -> list[bool]:
+    cells = re.split(r"[\t,;|]" if re.search(r"[\t,;|]", line) else r"\s", line)
+    words = (cell.replace('"', "").split() for cell in cells)
+    return [all(map(_NUMBER_CELL.fullmatch, each)) for each in words if each]
+
+
+def _looks_like_samples(line: str) -> bool:
+    numbers = _are_numbers(line)
+    begins_so = any(numbers[:1]) and re.search(r"[\t,;|]", line)
+    return not line.lstrip().startswith(("#", "%")) and bool(
+        begins_so or 2 * sum(numbers) > len(numbers)
+    )
 
 
 def _top(source: ByteSource) -> tuple[list[Line], list[Line]]:
@@ -88,16 +115,17 @@ def _top(source: ByteSource) -> tuple[list[Line], list[Line]]:
     lines = list(islice(lines_of(MemoryBytes(source.read(0, _PEEK_BYTES))), _PEEK_LINES))
     if source.size > _PEEK_BYTES:
         del lines[-1:]
-    is_numeric = [bool(_NUMBERS_ONLY.fullmatch(line)) for _, line in lines]
-    starts = (n for n in range(min(len(lines), _LINES_ABOVE)) if all(is_numeric[n : n + 3]))
-    first = next(starts, len(lines))
+    fits = [_looks_like_samples(line) for _, line in lines]
+    starts = (n for n in range(min(len(lines), _LINES_ABOVE)) if all(fits[n : n + 3]))
+    first = next(starts, None)
+    if first is None:
+        return lines, []
     # A faulty line among the first samples must not pass for the end of the remarks.
-    widths = [len(re.findall(_NUMBER, line)) for _, line in lines[: first + 1]]
-    first = next((n for n in range(first) if is_numeric[n] and widths[n] == widths[-1]), first)
-    while first and _BEGINS_AS_SAMPLES.match(lines[first - 1][1]):
-        first -= 1
-    rest = zip(lines[first:], is_numeric[first:], strict=True)
-    return lines[:first], [line for n, (line, numeric) in enumerate(rest) if numeric or not n]
+    widths = [len(_are_numbers(line)) for _, line in lines[: first + 1]]
+    first = next(n for n in range(first + 1) if fits[n] and widths[n] == widths[-1])
+    return lines[:first], [
+        line for line, fit in zip(lines[first:], fits[first:], strict=True) if fit
+    ]
 
 
 def is_samples(source: ByteSource) -> bool:
@@ -106,11 +134,15 @@ def is_samples(source: ByteSource) -> bool:
         above, samples = _top(source)
     except InputError:
         return False
+    if len(samples) < (_FEWEST_SAMPLES if source.size <= _PEEK_BYTES else 3):
+        return False
+    numbers = _are_numbers(samples[0][1])
     for _, line in above[-3:]:
         for cells in (re.split(r"[\t,;|]", line.replace('"', "")), line.split()):
-            if (find_columns(cells, LabelOptions()) or {}).keys() & {"end", "duration"}:
+            roles = (find_columns(cells, LabelOptions()) or {}).keys()
+            if roles & {"end", "duration"} or (roles and sum(numbers) < 3 and not all(numbers)):
                 return False
-    return len(samples) >= (_FEWEST_SAMPLES if source.size <= _PEEK_BYTES else 3)
+    return not re.search(r"(?i)\.[eb]df\b", samples[0][1])
 
 
 def cells_of(line: str, separator: str | None) -> list[str]:
@@ -134,14 +166,23 @@ def find_layout(source: ByteSource) -> Layout:
             f"The text has more columns than the limit of {limits.MAX_SIGNALS - 1}. Each line is "
             "one sample of each channel."
         )
+    counts = Counter(
+        n for row in rows for n, cell in enumerate(row) if _NUMBER_CELL.fullmatch(cell)
+    )
+    columns = tuple(sorted(n for n, count in counts.items() if 2 * count > len(rows)))
+    if not columns:
+        raise InputError("The text has no column of numbers.")
+    usual = max(columns[-1] + 1, median_low(map(len, rows)))
+    headings = _headings(above[-2:], separator, usual)
     remarks = "\n".join(line[:300] for _, line in above)
     unit = _UNIT_LINE.search(remarks)
     return Layout(
         first_row=samples[0][0],
         separator=separator,
-        decimal_mark=_decimal_mark([cell for row in rows for cell in row], separator),
-        n_columns=len(rows[0]),
-        headings=_headings([line for _, line in above[-2:]], separator, len(rows[0])),
+        decimal_mark=_decimal_mark([row[n] for row in rows for n in columns if row[n:]], separator),
+        columns=columns,
+        width=max(usual, len(headings)),
+        headings=tuple(headings[n] for n in columns) if headings else (),
         rate_hz=_stated_rate(remarks),
         unit=unit_name(unit[1]) if unit else "",
     )
@@ -162,12 +203,15 @@ def _stated_rate(remarks: str) -> float | None:
 
 
 def _separator(lines: Sequence[str], above: Sequence[str]) -> str | None:
+    def most_have(pattern: str) -> bool:
+        return 2 * sum(bool(re.search(pattern, line)) for line in lines) > len(lines)
+
     for separator in ";|\t":
-        if all(separator in line for line in lines[:3]):
+        if most_have(re.escape(separator)):
             return separator
-    if any(re.search(r",\s|\s,|\",", line) for line in lines[:3]):
+    if most_have(r",\s|\s,|\",|,[^\d]"):
         return ","
-    if not any("," in line for line in lines) or len(lines[0].split()) > 1:
+    if not any("," in line for line in lines) or most_have(r"\S\s+\S"):
         return None
     if all(re.fullmatch(r"\s*\"?[+-]?\d+(?:,\d+(?:[eE][+-]?\d+)?)?\"?\s*", line) for line in lines):
         is_paired = all("," in line for line in lines) and '"' not in lines[0]
@@ -200,26 +244,33 @@ def _is_remark(line: str) -> bool:
     return bool(_RATE.search(line) or _UNIT_LINE.search(line))
 
 
-def _headings(
-    above: Sequence[str], separator: str | None, n_columns: int
-) -> tuple[tuple[str, str], ...]:
+def _headings(above: Sequence[Line], separator: str | None, width: int) -> list[tuple[str, str]]:
     """Names come from the last line above the samples, or the one before a line of units."""
-    rows = []
-    for line in above:
-        text = re.sub(r"^\s*[#%]+ ?(?![,;\t])", "", line)
-        if separator is None:
-            cells = (
-                [text.strip(' "')]
-                if n_columns == 1
-                else cells_of(re.sub(r" (?=[(\[])", "", text), None)
-            )
-        else:
-            cells = cells_of(text, separator)
-        is_title = n_columns == 1 and len(text.split()) > 2
-        rows.append(
-            cells if len(cells) == n_columns and not _is_remark(line) and not is_title else []
-        )
-    if len(rows) == 2 and all(rows) and any(map(unit_name, rows[1])):
-        return tuple((name, unit.strip("()[]")) for name, unit in zip(*rows, strict=True))
-    matches = (_HEADING.fullmatch(cell.strip("'")) for cell in (rows[-1] if rows else ()))
-    return tuple((match[1], match[2] or match[3] or "") for match in matches if match)
+    rows = [[] if _is_remark(line) else _heading_cells(line, separator, width) for _, line in above]
+    if not rows:
+        return []
+    if any(re.fullmatch(r"[+-]?\d*[.,]\d+|-\d+|(?i:#?n/a)", cell) for cell in rows[-1]):
+        raise InputError(f"Line {above[-1][0]} has a value that is missing or not a number.")
+    units = [cell.strip("()[]-") for cell in rows[-1]]
+    if len(rows) == 2 and len(rows[0]) >= width and (any(map(unit_name, units)) or not any(units)):
+        named = [_name_and_unit(cell) for cell in rows[0]]
+        return [
+            (name, unit or own)
+            for (name, own), unit in zip(named, [*units, *[""] * len(named)], strict=False)
+        ]
+    fits = len(rows[-1]) == width or (separator and len(rows[-1]) > width)
+    return [_name_and_unit(cell) for cell in rows[-1]] if fits else []
+
+
+def _heading_cells(line: str, separator: str | None, width: int) -> list[str]:
+    text = re.sub(r"^\s*[#%]+(?![,;\t]|N/A) ?", "", line)
+    if separator:
+        return cells_of(text, separator)
+    if width == 1:
+        return [text.strip(' "')] if len(text.split()) <= 2 else []
+    return cells_of(re.sub(r" (?=[(\[])", "", text), None)
+
+
+def _name_and_unit(cell: str) -> tuple[str, str]:
+    match = _HEADING.fullmatch(cell.strip("'"))
+    return (match[1], match[2] or match[3] or "") if match else (cell, "")

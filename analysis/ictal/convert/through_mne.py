@@ -41,7 +41,7 @@ def convert_with_mne(
     progress: Progress,
 ) -> list[str]:
     """Write the recording at ``target``, and return the warnings."""
-    annotations, notes = None, []
+    annotations, notes = None, list[str]()
     if kind == "brainvision":
         path, notes = _stage_brainvision(main, companions, scratch)
     else:

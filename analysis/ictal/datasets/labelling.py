@@ -44,7 +44,7 @@ def find_seizures(
         if grouped.path in known:
             by_patient[grouped.patient].append(known[grouped.path])
     claims: dict[str, list[_Claim]] = defaultdict(list)
-    warnings = []
+    warnings: list[str] = []
 
     def note(preview: LabelPreview, path: str, distance: int) -> None:
         warnings.extend(f"{path}: {text}" for text in (*preview.warnings, *preview.flagged))

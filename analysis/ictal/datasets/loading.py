@@ -49,7 +49,8 @@ def load_cases(
     """
     roots = list(dict.fromkeys(Path(folder).resolve() for folder in folders))
     repeats = Counter(root.name for root in roots)
-    cases, warnings = [], []
+    cases: list[Case] = []
+    warnings: list[str] = []
     for root in roots:
         study = root.name if repeats[root.name] == 1 else str(root)
         found = _load(root, study, rate_hz, unit, options or LabelOptions())

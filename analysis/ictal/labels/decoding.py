@@ -53,12 +53,20 @@ def decode(content: bytes, encoding: str, is_expected: Callable[[str], bool]) ->
     except UnicodeError:
         if stated:
             raise InputError(f"The file is not valid {stated} text: set its encoding.") from None
-        assumed = max(_CODE_PAGES, key=lambda page: _score(content, page, is_expected))
+        pages = ("utf-8",) if _is_damaged_utf8(content) else _CODE_PAGES
+        assumed = max(pages, key=lambda page: _score(content, page, is_expected))
         text = content.decode(assumed, "replace")
     text = text.translate(_INVISIBLE).rstrip("\0")
     if "\0" in text:
         raise InputError("The file is not text, and not a known kind of label file.")
     return text, assumed
+
+
+def _is_damaged_utf8(content: bytes) -> bool:
+    """Whether the valid characters outnumber the stray bytes, as in no code page they would."""
+    text = content.decode("utf-8", "replace")
+    faults = text.count("\ufffd")
+    return len(re.findall(r"[^\0-\x7f\ufffd]", text)) >= faults
 
 
 def _score(content: bytes, code_page: str, is_expected: Callable[[str], bool]) -> int:

@@ -47,7 +47,7 @@ class Table:
 
 def text_table(text: str, options: LabelOptions) -> Table:
     """The table in a text, by the separator that makes most sense of a header."""
-    tables = []
+    tables: list[tuple[int, str]] = []
     for separator in _SEPARATORS:
         try:
             top = list(islice(split_rows(text[:100_000], separator), _ROWS_ABOVE_A_HEADER))

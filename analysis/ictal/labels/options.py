@@ -53,7 +53,7 @@ class KnownRecording:
 
 def _column(title: str) -> str:
     return Field(
-        "",
+        default="",
         max_length=200,
         title=title,
         description="The column's heading or number, if it is not found by itself.",
@@ -64,40 +64,40 @@ class LabelOptions(Parameters):
     """Answers to what a label file leaves open. The defaults guess nothing."""
 
     encoding: str = Field(
-        "",
+        default="",
         max_length=40,
         title="Encoding",
         description="The text's encoding, such as cp1250, if names come out wrong.",
     )
     time_format: Literal["auto", "elapsed", "clock"] = Field(
-        "auto",
+        default="auto",
         title="Time format",
         description="Whether a time such as 01:10:00 counts from the recording's start (elapsed) "
         "or is a time of day (clock).",
     )
     decimal_mark: Literal["auto", "point", "comma"] = Field(
-        "auto",
+        default="auto",
         title="Decimal mark",
         description="Decides whether 1,234 is a little over one or over a thousand.",
     )
     clock_start: Literal["auto", "recording", "labels"] = Field(
-        "auto",
+        default="auto",
         title="Start of the clock",
         description="Whose start time to trust where the recording and the label file disagree.",
     )
     seizure_texts: tuple[str, ...] | None = Field(
-        None,
+        default=None,
         title="Texts that mean a seizure",
         description="The annotation texts or event types that mark a seizure, its start or its "
         "end. If not given, the suggested ones are used.",
     )
     end_texts: tuple[str, ...] = Field(
-        (),
+        default=(),
         title="Texts that end a seizure",
         description="Texts that mark a seizure's end, where their wording does not show it.",
     )
     recording: str = Field(
-        "",
+        default="",
         title="Recording",
         description="The recording that the labels belong to, if the file names none.",
     )

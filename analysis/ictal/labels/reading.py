@@ -111,8 +111,8 @@ def _text(draft: Draft, content: bytes) -> str:
     text, assumed = decode(content, draft.options.encoding, is_expected)
     if assumed:
         draft.warn(
-            f"The file is not Unicode, and is read in the code page {assumed}. If names look "
-            "wrong, set the encoding."
+            f"The file is not valid Unicode, and is read as {assumed}. If names look wrong, set "
+            "the encoding."
         )
     return text
 

@@ -29,8 +29,12 @@ _TOTAL = re.compile(r"(?:grand )?(?:totals?|totale|sum|summe|gesamt|mean|average
 _ROLE_NAMES = {"recording": "recording", "type": "event type", "date": "date"}
 
 
+def _squeezed(heading: str) -> str:
+    return plain(heading).replace(" ", "")
+
+
 def source_of(table: Table) -> str:
-    headings = {plain(heading).replace(" ", "") for heading in table.header}
+    headings = set(map(_squeezed, table.header))
     if {"channel", "starttime", "stoptime", "label"} <= headings:
         return "tuh"
     is_events = {"onset", "duration"} <= headings and "recording" not in table.columns
@@ -65,8 +69,9 @@ def read_table(draft: Draft, table: Table, subject: KnownRecording | None) -> No
         pair_marks(draft, recording, own)
     if subject and (reader.is_standard or not table.rows):
         draft.cover(subject)
-    if not table.rows and not reader.is_standard:
-        draft.warn("The table has no rows below its header.")
+    if not table.rows:
+        meaning = ", so its recording is taken as seizure-free" if subject else ""
+        draft.warn(f"The table has no rows below its header{meaning}.")
 
 
 def _shared_names(rows: list[dict[str, str]]) -> set[str]:
@@ -92,6 +97,8 @@ class _RowReader:
         self._says_yes_or_no = (
             bool(types) and types <= _YES | _NO and table.columns["type"].names_seizures
         )
+        self._is_szcore = self.is_standard and "eventtype" in map(_squeezed, table.header)
+        self._needs_type = self._says_yes_or_no or self._is_szcore or source_of(table) == "tuh"
         draft.assume(table.layout)
         for role in ("recording", *_TIME_ROLES, "type", "date"):
             if column := table.columns.get(role):
@@ -120,7 +127,8 @@ class _RowReader:
         values = self._by_role(cells)
         first = next(filter(None, cells))
         is_remark = first.startswith("#") and not any(c.isdigit() for c in values.get("start", ""))
-        if cells == self._table.header or is_remark:
+        is_filler = not any(map(str.isalnum, "".join(cells))) or first.startswith("```")
+        if cells == self._table.header or is_remark or is_filler:
             return None
         self._draft.see()
         is_alone = sum(map(bool, cells)) == 1 and " " in first and len(self._table.header) > 1
@@ -163,7 +171,7 @@ class _RowReader:
     def _event(self, row: int, recording: KnownRecording, values: dict[str, str]) -> Event | None:
         text = values.get("type", "")
         role = self._role(text) if text or self.is_standard else "seizure"
-        if self._says_yes_or_no and not text and "start" in values:
+        if self._needs_type and not text and "start" in values:
             raise Unclear("The row does not say whether it is a seizure.")
         note = meaning_of(values.get("note", ""))
         start = plain(values.get("start", ""))
@@ -201,6 +209,8 @@ class _RowReader:
                 meaning = "uncertain" if "?" in wording else "seizure"
             elif has_extent:
                 meaning = "uncertain"
+        elif meaning == "other" and text and self._is_szcore and not NOT_A_SEIZURE.search(wording):
+            self._draft.warn(f"The event type {quoted(text)} is not taken as a seizure.")
         elif not text:
             meaning = "other" if "type" in self._table.columns else "seizure"
         return self._roles.of(text, meaning)

@@ -20,6 +20,7 @@ UNIT_S = {
     ),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std", "stunden"), 3600.0),
 }
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _NUMBER = r"[+-]?(?:\d[\d.,' ]{0,24}|[.,]\d{1,20})(?:e[+-]?\d{1,2})?"
 _WITH_UNIT = re.compile(rf"({_NUMBER}) ?([a-z]+)\.? ?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -49,7 +50,8 @@ class Time:
 
 
 def tidy(text: str) -> str:
-    return " ".join(text[:80].lower().replace("−", "-").replace("’", "'").lstrip("'").split())
+    text = text[:80].translate(_FULL_WIDTH)
+    return " ".join(text.lower().replace("−", "-").replace("’", "'").lstrip("'").split())
 
 
 def find_decimal_mark(cells: Iterable[str]) -> str:

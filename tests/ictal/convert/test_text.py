@@ -87,6 +87,22 @@ def test_a_faulty_line_is_named_and_never_skipped(read, fault, message, row):
         read("\n".join([*rows[: row - 1], fault, *rows]), 100)
 
 
+@pytest.mark.parametrize("first", ["x,1.5", "n/a,n/a", "1.5,about 2"])
+def test_a_faulty_first_line_is_not_taken_for_the_headings(read, first):
+    with pytest.raises(InputError, match="Line 2 has a value"):
+        read(f"C3,C4\n{first}\n" + lines(), 100)
+
+
+def test_columns_of_text_are_left_out_with_a_warning(read):
+    rows = [
+        f"10:00:{n / 100:05.2f},{row},{'blink' * (n == 7)}" for n, row in enumerate(lines().split())
+    ]
+    recording = read("Clock,C3,C4,Note\n,uV,uV,-\n" + "\n".join(rows), 100)
+    assert_samples(recording)
+    assert (recording.labels, recording.unknown_units) == (("C3", "C4"), ())
+    assert "2 column(s) do not hold numbers" in recording.warnings[0]
+
+
 def test_missing_rows_are_not_closed_up(read):
     times = np.arange(50) / 100 + (np.arange(50) > 30)
     with pytest.raises(InputError, match="does not rise evenly"):

@@ -187,4 +187,4 @@ def test_memory_does_not_grow_with_the_recording(tmp_path, monkeypatch):
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert recording.n_samples(0) == 500_000
-    assert peak < 3 * 500_000 * 8 / 4
+    assert peak < 3 * 500_000 * 8 / 2

@@ -79,6 +79,7 @@ def test_content_tells_recordings_from_label_files():
         "p/a.edf": edf(),
         "p/a-annotations.edf": edf([], slots=[tal(0, "")], record_s=0),
         "p/z001.txt": b"12\n-7\n" * 50,
+        "p/notes.csv": b"time,event\n" + b"12.5,Seizure start\n" * 50,
         "p/list.csv": b"start,end\n" + b"12,17\n" * 50,
     }
     grouping = group_paths(files, lambda path: MemoryBytes(files[path]))
@@ -86,7 +87,7 @@ def test_content_tells_recordings_from_label_files():
         ("p/a.edf", "edf"),
         ("p/z001.txt", "text"),
     ]
-    assert [each.recording for each in grouping.label_files] == ["p/a.edf", ""]
+    assert [each.recording for each in grouping.label_files] == ["p/a.edf", "", ""]
 
 
 def test_chb21_is_chb01():

@@ -112,6 +112,9 @@ LAYOUTS = {
         [*((*row, "Focal seizure") for row in ROWS), ("b.edf", 1, 9, "Artefact")],
     ),
     "a header of two rows": "File;Seizure;\n" + table(("", "Start", "End")),
+    "full-width digits": table().replace("75.5", "７５．５"),
+    "a row of dashes": table().replace("End\n", "End\n;-;-\n"),
+    "a stray byte": table().encode().replace(b"130", b"130;\x96").replace(b"End", b"End;Note"),
     "a row of units": table().replace("End\n", "End\n;(s);(s)\n"),
 }
 

@@ -108,6 +108,12 @@ def test_szcore_events_take_every_seizure_type():
     assert (preview.source, preview.rows_seen, preview.rows_taken) == ("bids", 4, 4)
 
 
+def test_a_szcore_row_without_a_known_type_is_not_passed_over():
+    preview = read(SZCORE + "10\t5\tn/a\n20\t5\tspell\n")
+    assert (preview.seizures, preview.flagged[0].row) == ({}, 2)
+    assert "“spell” is not taken as a seizure" in preview.warnings[0]
+
+
 def test_plain_bids_events_go_by_trial_type():
     text = "onset\tduration\ttrial_type\n1\tn/a\tstimulus\n10\t5\tseizure\n20\tn/a\tsz onset\n"
     assert read(text + "31\t0\tsz offset\n").seizures == {"a.edf": ((10, 15), (20, 31))}
