@@ -15,6 +15,8 @@ export function loadPlotly() {
 /** Draw or redraw a figure, then send "plot:drawn" from its element. */
 export async function draw(element, figure) {
   const Plotly = await loadPlotly();
+  // On a resize Plotly takes its height from the element, which would otherwise collapse.
+  if (figure.layout.height) element.style.height = `${figure.layout.height}px`;
   await Plotly.react(element, figure.data, figure.layout, {
     responsive: true,
     displaylogo: false,
