@@ -22,10 +22,10 @@ PUBLISHED = (
 CHEAP = {"features": {"features": ["SM1", "LL"], "bands": ["raw"]}, "classifier": "lda"}
 _QUICK = {
     "training-builder": {
-        "features": {"bands": ["B08", "B21"], "length_s": 2},
+        "features": {"bands": ["theta", "B21"], "length_s": 2},
         "classifier": {"cost": [1], "gamma": [1], "degree": [2]},
     },
-    "ggd-bands": {"options": {"fitted_windows": 1}},
+    "ggd-bands": {"options": {"fitted_windows": 0}},
     "whole-brain": {"features": {"length_s": 2}},
     "envelope-forest": {
         "features": {"length_s": 3},

@@ -20,6 +20,7 @@ from ictal.examples import Examples
 
 _MAX_DEVIATIONS = 10.0  # One artefact must not swamp a distance or a polynomial.
 _MIN_SLOPE = 0.25
+_LEVELLING_ROWS = 300
 _ROWS_AT_ONCE = 2_048  # A polynomial or a kernel makes each row thousands of values wide.
 
 
@@ -36,11 +37,7 @@ class Calibration:
     @classmethod
     def fit(cls, margins: NDArray[np.float64], ictal: NDArray[np.bool_]) -> "Calibration":
         """Platt's method on held-out margins. The slope stays positive, so no order is lost."""
-        middle = (np.median(margins[ictal]) + np.median(margins[~ictal])) / 2
-        # Log density ratios have tails so long that a standard deviation would describe only them.
-        spread = np.quantile(np.abs(margins - middle), 0.75) or margins.std()
-        if spread < 1e-9:
-            return cls(1.0, -float(middle))
+        middle, spread = _middle_and_spread(margins, ictal)
         standard = np.clip((margins - middle) / spread, -_MAX_DEVIATIONS, _MAX_DEVIATIONS)
         line = LogisticRegression(class_weight="balanced").fit(standard[:, None], ictal)
         slope, intercept = line.coef_[0, 0], line.intercept_[0]
@@ -59,6 +56,8 @@ class Model:
     Attributes
     ----------
     centre, spread : Per column; ``None`` where the estimator takes the values as they are.
+    middle, unit : The estimator's own score midway between its training classes, and its spread.
+        They give all models' margins one scale, so that folds can be pooled.
     converged : False if the estimator stopped at its limit of iterations.
     """
 
@@ -66,22 +65,26 @@ class Model:
     centre: NDArray[np.float64] | None
     spread: NDArray[np.float64] | None
     estimator: BaseEstimator
+    middle: float = 0.0
+    unit: float = 1.0
     converged: bool = True
     calibration: Calibration = field(default_factory=Calibration)
 
     def margin(self, values: NDArray[np.floating]) -> NDArray[np.float64]:
-        """The estimator's own score, higher for a seizure, of values shaped (windows, columns)."""
+        """The uncalibrated score, higher for a seizure, of values shaped (windows, columns)."""
         firsts = range(0, len(values), _ROWS_AT_ONCE)
-        parts = (self._margin(values[first : first + _ROWS_AT_ONCE]) for first in firsts)
-        return np.concatenate([np.empty(0), *parts])
+        parts = (
+            _own_score(
+                self.estimator,
+                _standardise(values[first : first + _ROWS_AT_ONCE], self.centre, self.spread),
+            )
+            for first in firsts
+        )
+        return self.levelled(np.concatenate([np.empty(0), *parts]))
 
-    def _margin(self, values: NDArray[np.floating]) -> NDArray[np.float64]:
-        values = _standardise(values, self.centre, self.spread)
-        if hasattr(self.estimator, "decision_function"):
-            return self.estimator.decision_function(values)
-        if hasattr(self.estimator, "predict_joint_log_proba"):
-            return np.diff(self.estimator.predict_joint_log_proba(values))[:, 0]
-        return self.estimator.predict_proba(values)[:, 1]
+    def levelled(self, own_scores: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The margins that the estimator's own scores stand for."""
+        return (own_scores - self.middle) / self.unit
 
     def score(self, values: NDArray[np.floating]) -> NDArray[np.float64]:
         """Calibrated scores from 0 to 1, of values shaped (windows, columns)."""
@@ -124,7 +127,10 @@ class Learner:
             warnings.simplefilter("always")
             estimator.fit(values, ictal, **weighting)
         converged = not any(issubclass(item.category, ConvergenceWarning) for item in caught)
-        return Model(self.columns, self.centre, self.spread, estimator, converged)
+        sides = np.flatnonzero(ictal), np.flatnonzero(~ictal)
+        some = np.concatenate([rows[:: 1 + len(rows) // _LEVELLING_ROWS] for rows in sides])
+        middle, unit = _middle_and_spread(_own_score(estimator, values[some]), ictal[some])
+        return Model(self.columns, self.centre, self.spread, estimator, middle, unit, converged)
 
     def _weighting(self, estimator: BaseEstimator) -> dict[str, NDArray[np.float64]]:
         """Votes and density ratios take no weights: calibration evens out their classes."""
@@ -136,6 +142,23 @@ class Learner:
         if isinstance(estimator, Pipeline):
             return {f"{estimator.steps[-1][0]}__sample_weight": weights}
         return {"sample_weight": weights} if has_fit_parameter(estimator, "sample_weight") else {}
+
+
+def _own_score(estimator: BaseEstimator, values: NDArray[np.floating]) -> NDArray[np.float64]:
+    if hasattr(estimator, "decision_function"):
+        return estimator.decision_function(values)
+    if hasattr(estimator, "predict_joint_log_proba"):
+        return np.diff(estimator.predict_joint_log_proba(values))[:, 0]
+    return estimator.predict_proba(values)[:, 1]
+
+
+def _middle_and_spread(
+    scores: NDArray[np.float64], ictal: NDArray[np.bool_]
+) -> tuple[float, float]:
+    middle = (np.median(scores[ictal]) + np.median(scores[~ictal])) / 2
+    # Log density ratios have tails so long that a standard deviation would describe only them.
+    spread = np.quantile(np.abs(scores - middle), 0.75) or scores.std()
+    return float(middle), float(spread) if spread > 1e-9 else 1.0
 
 
 def _standardise(

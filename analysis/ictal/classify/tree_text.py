@@ -58,7 +58,7 @@ def tree_as_c(model: Model, threshold: float) -> str:
             "/* From 0 to 1, for one window's features. */",
             f"double seizure_score(const float x[{count}])",
             "{",
-            "    (void)x;" if tree.node_count == 1 else "    /* Thresholds are doubles. */",
+            *(["    (void)x;"] if tree.node_count == 1 else []),
             *lines(0, "    "),
             "}",
             "",
@@ -73,4 +73,4 @@ def tree_as_c(model: Model, threshold: float) -> str:
 
 
 def _leaf_scores(model: Model) -> list[float]:
-    return model.calibration(model.estimator.tree_.value[:, 0, 1]).tolist()
+    return model.calibration(model.levelled(model.estimator.tree_.value[:, 0, 1])).tolist()

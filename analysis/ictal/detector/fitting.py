@@ -106,11 +106,10 @@ def fit_detector(
             notices,
         )
     rate_hz = signals.of(part.cases[0]).source().rate_hz
-    ictal, other = (sum(count[side] for count in sample.counts) for side in (1, 2))
     return Fit(
         Detector(recipe, rate_hz, encoder, heads[0], dict(zip(bands, heads[1:], strict=True))),
-        ictal + other,
-        ictal,
+        sample.windows,
+        sum(ictal for _, ictal, _ in sample.counts),
         encoder.describe() | fitted[0].chosen,
         fitted[0].importances,
         tuple(dict.fromkeys(notices)),
@@ -121,8 +120,8 @@ def _sample(training: Training, recipe: Recipe, notices: list[str]) -> Sample:
     search = recipe.search
     sample = training.sample(search.max_training_windows, search.max_training_mb * 2**20 // 4)
     if sample.ictal.all() or not sample.ictal.any():
-        raise OneClassError(training.part.cases, sample.ictal.any(), not sample.ictal.all())
-    if len(sample.ictal) < sum(ictal + other for _, ictal, other in sample.counts):
+        raise OneClassError(training.part.cases, bool(sample.ictal.any()), not sample.ictal.all())
+    if len(sample.ictal) < sample.windows:
         notices.append(
             f"Training held at most {search.max_training_windows:,} windows or "
             f"{search.max_training_mb:,} MB, half for each class, drawn at random."

@@ -72,10 +72,12 @@ class Recipe(Parameters):
     )
     classifier: Classifier = Field(title="Classifier", description="What scores a window.")
     search: Search = Field(
-        Search(), title="Search", description="How settings are compared, and the work's bounds."
+        Search.model_validate({}),
+        title="Search",
+        description="How settings are compared, and the work's bounds.",
     )
     alarm: AlarmTuning = Field(
-        AlarmTuning(), title="Alarm rule", description="How scores become alarms."
+        AlarmTuning.model_validate({}), title="Alarm rule", description="How scores become alarms."
     )
     seed: int = Field(
         0,

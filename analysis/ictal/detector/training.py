@@ -52,6 +52,11 @@ class Sample:
     end_s: NDArray[np.float64]
     counts: list[tuple[Case, int, int]]
 
+    @property
+    def windows(self) -> int:
+        """How many there were before any thinning."""
+        return sum(ictal + other for _, ictal, other in self.counts)
+
     def by_case(self) -> Iterator[tuple[Case, slice]]:
         """Each case that has windows here, with their rows."""
         edges = np.searchsorted(self.recording, np.arange(len(self.counts) + 1))

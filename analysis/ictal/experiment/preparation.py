@@ -124,8 +124,8 @@ def _fit_lengths(spec: ExperimentSpec, headers: list[Header], notices: list[str]
         return spec
     adapted, change = next((offer for offer in offers if fits(offer[0])), offers[-1])
     notices.append(
-        f"The recordings are too short for the method as published (half last at most "
-        f"{np.median(longest):.0f} s), so {change}. Turn adaptation off to keep them."
+        f"The recordings are too short or too few for the method as published (half last at most "
+        f"{np.median(longest):.0f} s), so {change}. Turn adaptation off to prevent this."
     )
     return adapted
 

@@ -1,33 +1,15 @@
-"""Adaptations and reports that several methods have in common."""
+"""Steps and reports that several methods have in common."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ictal.detector import Outcome, Recipe
+from ictal.detector import Outcome
 from ictal.features import CATALOGUE, parse_column
 from ictal.predictions import Table, View
 
 _MOST_FEATURES = 100
-
-
-def shorter_windows(
-    recipe: Recipe, usual_s: float, lengths_s: Sequence[float]
-) -> Iterator[tuple[Recipe, str]]:
-    """Shorter windows in place of the method's usual ones. A length of the user's own stays."""
-    if recipe.features.length_s != usual_s:
-        return
-    for length_s in lengths_s:
-        window = {
-            "length_s": float(length_s),
-            "shift_s": min(recipe.features.shift_s, float(length_s)),
-        }
-        yield (
-            recipe.model_copy(update={"features": recipe.features.model_copy(update=window)}),
-            f"windows of {length_s:g} s were used instead of {usual_s:g} s",
-        )
 
 
 def column_over_time(outcome: Outcome, column: str) -> NDArray[np.float32]:

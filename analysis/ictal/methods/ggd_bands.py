@@ -157,10 +157,8 @@ def _scatter(survey: _Survey) -> View:
 
 
 def _differences(survey: _Survey) -> View:
-    title, ictal, other = (
-        "Do σ and τ differ in a seizure?",
-        *map(survey.segments.get, (True, False)),
-    )
+    title = "Do σ and τ differ in a seizure?"
+    ictal, other = survey.segments[True], survey.segments[False]
     if min(len(ictal), len(other)) < 2:
         return View(title=title, text="A t-test needs two or more segments of each class.")
     rows = []

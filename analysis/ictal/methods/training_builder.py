@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ictal.detector import Method, Outcome, Recipe
+from ictal.detector import Method, Outcome
 from ictal.features import TRAINING_BUILDER, describe_column
 from ictal.figures import theme
-from ictal.methods._shared import axis_title, column_over_time, kept_features, shorter_windows
+from ictal.methods._shared import axis_title, column_over_time, kept_features
 from ictal.predictions import View
 from ictal.protocols import PaperSplit
 
@@ -37,9 +37,6 @@ class TrainingBuilder(Method):
     )
     published = {"accuracy": 0.996}
     published_note = "Intracranial EEG of one patient of the Freiburg database, files held out."
-
-    def shorter(self, recipe: Recipe) -> Iterator[tuple[Recipe, str]]:
-        return shorter_windows(recipe, usual_s=5, lengths_s=(2,))
 
     def views(self, outcome: Outcome) -> Iterator[View]:
         yield kept_features(outcome)

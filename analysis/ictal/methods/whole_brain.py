@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ictal.detector import Method, Outcome, Recipe
 from ictal.features import parse_column
 from ictal.figures import theme
-from ictal.methods._shared import kept_features, shorter_windows
+from ictal.methods._shared import kept_features
 from ictal.predictions import View
 from ictal.protocols import PaperSplit
 from ictal.select.regions import region_of
@@ -48,7 +48,13 @@ class WholeBrain(Method):
     published_note = "60 s blocks from all of CHB-MIT, split at random; k-NN on features by region."
 
     def shorter(self, recipe: Recipe) -> Iterator[tuple[Recipe, str]]:
-        return shorter_windows(recipe, usual_s=_BLOCK_S, lengths_s=(8, 4, 2))
+        if recipe.features.length_s != _BLOCK_S:
+            return
+        for length_s in (8.0, 4.0, 2.0):
+            window = {"length_s": length_s, "shift_s": min(recipe.features.shift_s, length_s)}
+            features = recipe.features.model_copy(update=window)
+            change = f"windows of {length_s:g} s were used instead of {_BLOCK_S} s"
+            yield recipe.model_copy(update={"features": features}), change
 
     def views(self, outcome: Outcome) -> Iterator[View]:
         yield _regions(outcome)

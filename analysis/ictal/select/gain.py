@@ -38,7 +38,7 @@ def information_gain(
     gains = np.zeros(table.shape[1])
     if labels.all() or not labels.any():
         return gains
-    counts = np.arange(len(labels) + 1)
+    counts = np.arange(len(labels) + 1, dtype=np.float64)
     n_log_n = counts * np.log2(np.maximum(counts, 1))
     for first in range(0, len(gains), _COLUMNS_AT_ONCE):
         progress(first / len(gains), "Measuring information gain")

@@ -38,10 +38,13 @@ class Greedy(Parameters):
     def choose(self, examples: Examples, progress: Progress) -> Choice:
         fold = examples.fold % _FOLDS
         candidates = _rank_singly(examples, fold, portion(progress, 0, 0.5))
-        kept, best, failures = [], -1.0, 0
+        kept: list[int] = []
+        best, failures = -1.0, 0
         for column in candidates:
             progress(0.5 + 0.5 * len(kept) / self.max_features, "Adding features one by one")
-            accuracy = self._accuracy(examples.values[:, [*kept, column]], examples.ictal, fold)
+            accuracy = self._accuracy(
+                examples.values[:, np.array([*kept, column])], examples.ictal, fold
+            )
             if accuracy > best:
                 kept, best, failures = [*kept, column], accuracy, 0
             else:

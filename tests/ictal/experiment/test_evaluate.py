@@ -80,14 +80,13 @@ def test_a_repeat_gives_the_same_result_whatever_the_order_storage_or_source(cas
         ("whole-brain", "greedy", "qda"),
         ("envelope-forest", {"kind": "ranking", "by_region": True}, "logistic"),
         ("filter-bank", "information-gain", "uncorrelated-normal"),
-        ("volatility", {"kind": "ranking", "criterion": "pc2"}, "tree"),
     ],
 )
 def test_steps_combine_across_methods(cases, method, selection, classifier):
     protocol = {"kind": "holdout", "holdout": ["p2"]}
     settings = quick(method, selection=selection, classifier=classifier, protocol=protocol)
     evaluation = evaluate(cases, ExperimentSpec.of(**settings))
-    assert summarise(evaluation)["window"]["auc"] > 0.55
+    assert summarise(evaluation)["window"]["auc"] > 0.9
     assert (classifier == "polynomial") == any(
         "at most 75 features" in n for n in evaluation.notices
     )

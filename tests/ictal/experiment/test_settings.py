@@ -58,7 +58,7 @@ def test_changes_are_laid_over_the_methods_defaults():
     [
         ({"method": "magic"}, "no method 'magic'"),
         ({"format": 2}, "format"),
-        ({"features": {"length_s": "long"}}, "length_s"),
+        ({"features": {"length_s": "long"}}, "Window length"),
         ({"options": {"block_s": 30}}, "options.block_s"),
         ({"method": "volatility", "options": {"step": 1}}, "over 5,000 settings"),
         ({"classifier": {"cost": []}}, "cost"),

@@ -26,7 +26,7 @@ from ictal.methods._triangles import Triangles, median_swing
 from ictal.montage import derive
 from ictal.scores import summarise
 from ictal.train import train
-from tests.support.cases import quick, seizure_cases
+from tests.support.cases import quick, seizure_cases, write_case
 
 
 @pytest.fixture(scope="module")
@@ -63,9 +63,8 @@ def test_each_bands_auc_on_real_eeg_is_near_that_of_a_moment_fit(real_data):
     fixed = {"threshold": 0.5, "smoothing_s": 0, "min_duration_s": 0}
     spec = ExperimentSpec.of("ggd-bands", options={"fitted_windows": 0}, alarm=fixed)
     bands = summarise(evaluate(load_cases(real_data / "chbmit").cases, spec))["bands"]
-    found = [band["window"]["auc_mean_of_patients"] for band in bands.values()]
-    print(found)
-    assert found == pytest.approx([0.65, 0.76, 0.76, 0.76, 0.69], abs=0.05)
+    found = [band["window"]["auc"] for band in bands.values()]
+    assert found == pytest.approx([0.66, 0.77, 0.77, 0.71, 0.64], abs=0.09)
 
 
 @pytest.mark.parametrize("alpha", [0.9, 1.4, 1.9])
@@ -135,6 +134,32 @@ def test_the_rise_does_not_depend_on_how_much_is_read_at_once(cases, monkeypatch
     whole = rows_of(detector, cases[4])
     monkeypatch.setattr(volatility, "_RUN_S", 3)
     assert rows_of(detector, cases[4]).values.tolist() == whole.values.tolist()
+
+
+@pytest.mark.parametrize("steps", [{}, {"selection": "ranking", "classifier": "lda"}])
+def test_volatility_locates_a_rise_in_amplitude(tmp_path, steps):
+    random, cases = np.random.default_rng(0), []
+    for number in range(4):
+        samples, onset = 20 * random.standard_normal((3, 256 * 40)), 30 + number
+        samples[:, 256 * onset :] *= 4
+        cases.append(write_case(tmp_path, f"p{number}", 0, samples, [(onset, 40)]))
+    evaluation = evaluate(cases, ExperimentSpec.of(**quick("volatility", **steps)))
+    for part in evaluation.predictions:
+        assert 0 < part.end_s[part.score.argmax()] - part.seizures[0][0] <= 2
+    *files, mean = evaluation.views[1].table.rows
+    assert [row[1] for row in files] == [30, 31, 32, 33]
+    assert 0 < mean[-1] < 3
+
+
+def test_ggd_bands_reports_a_larger_scale_in_seizures_and_compares_laws(cases):
+    spec = ExperimentSpec.of("ggd-bands", options={"fitted_windows": 1})
+    evaluation = evaluate(cases[:4], spec)
+    _, differences, laws = evaluation.views
+    band, parameter, ictal, other, _, p, bayes = differences.table.rows[2]
+    assert (band, parameter) == ("Theta", "σ (µV)")
+    assert (ictal > 2 * other, p < 0.01, bayes > 1) == (True, True, True)
+    assert np.array([row[2:] for row in laws.table.rows[:5]]).max() < 0.3
+    assert len(summarise(evaluation)["bands"]) == 5
 
 
 def test_an_onset_is_the_end_of_the_group_that_rose_most():

@@ -80,7 +80,7 @@ def test_welchs_test_agrees_with_scipy():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_searches_take_the_steps_that_refitting_each_subset_would(seed):
-    data = examples(columns=7, shift=1, seed=seed)
+    data = examples(columns=7, informative=(2, 5), shift=1, seed=seed)
     values = stats.zscore(data.values @ np.random.default_rng(seed).normal(size=(7, 7)))
     sides = values[data.ictal], values[~data.ictal]
 
