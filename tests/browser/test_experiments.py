@@ -78,7 +78,7 @@ def test_the_slider_moves_the_confusion_matrix_the_events_and_the_timeline(page,
     open_quick_form(page, board)
     run(page)
     drawn(page)
-    windows = pd.read_csv(export(page, "Predictions (CSV)").path(), float_precision="round_trip")
+    windows = pd.read_csv(export(page, "Predictions (CSV)").path())
 
     def counts(called):
         return [[(c & (windows.ictal == i)).sum() for c in (called, ~called)] for i in (1, 0)]
@@ -106,6 +106,11 @@ def test_the_slider_moves_the_confusion_matrix_the_events_and_the_timeline(page,
     with page.expect_download() as saved:
         page.get_by_role("button", name="Save “ROC” as SVG").click()
     assert "False positive rate" in saved.value.path().read_text()
+    box = page.locator("#timeline")
+    box.scroll_into_view_if_needed()
+    drawn(page)
+    with page.expect_response(re.compile("timeline.*start_s=")):
+        box.drag_to(box, source_position={"x": 300, "y": 200}, target_position={"x": 600, "y": 200})
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function(
         "[...document.querySelectorAll('.plot .main-svg')].every(s => s.clientWidth < 390)"

@@ -16,6 +16,7 @@ Curve = dict[str, list[float]]
 
 KINDS = ("roc", "precision-recall")
 _MOST_FOLDS = 40
+_HEIGHT = 360
 _RATE = {"range": [-0.015, 1.015], "tickformat": ".0%", "dtick": 0.2}
 _AXES = {
     "roc": (
@@ -58,7 +59,9 @@ def _frame(kind: str, traces: list[dict[str, Any]], chance: float | None, **layo
     dotted = {"color": theme.MUTED, "width": 1, "dash": "dot"}
     shape = {"type": "line", "x0": 0, "x1": 1, "y0": ends[0], "y1": ends[1], "line": dotted}
     x, y = (axis(title, **_RATE) for title in _AXES[kind])
-    return figure(traces, x=x, y=y, shapes=[] if ends[0] is None else [shape], height=380, **layout)
+    return figure(
+        traces, x=x, y=y, shapes=[] if ends[0] is None else [shape], height=_HEIGHT, **layout
+    )
 
 
 def _threshold_marker(x: float | None, y: float | None) -> dict[str, Any]:
@@ -86,7 +89,7 @@ def pooled_curve(
 ) -> Figure:
     """The pooled curve over the folds' own, with the threshold marked."""
     traces = [_line(kind, pooled, "Pooled", color=theme.PRIMARY, width=2.5) | {"zorder": 1}]
-    named = []
+    named: list[tuple[str, Curve]] = []
     for name, parts in folds if len(folds) > 1 else ():
         if len(named) < _MOST_FOLDS and (points := curve(kind, parts, limit=200)):
             named.append((name, points))
@@ -150,7 +153,7 @@ def confusion_matrix(window: Mapping[str, Any]) -> Figure:
     }
     fixed = {"fixedrange": True, "showgrid": False, "showline": False, "ticks": ""}
     x = axis("Called by the model (windows)", **fixed)
-    return figure([heatmap], x=x, y=axis("Marked", autorange="reversed", **fixed), height=300)
+    return figure([heatmap], x=x, y=axis("Marked", autorange="reversed", **fixed), height=_HEIGHT)
 
 
 def trade_off_points(points: Sequence[Mapping[str, Any]]) -> dict[str, list[float]] | None:
@@ -184,6 +187,6 @@ def trade_off(
         traces,
         x=axis("False alarms per day", rangemode="tozero"),
         y=axis("Seizures found (%)", **_RATE),
-        height=300 if summary else 380,
+        height=_HEIGHT,
         showlegend=True,
     )

@@ -77,7 +77,7 @@ def score_timeline(
         at = at[_spread(end_s[at], start, end)]
         traces.append(
             {"type": "scatter", "name": name, "x": end_s[at], "y": score[at].round(4)}
-            | {"mode": "markers", "marker": {"color": colour, "symbol": symbol, "size": 7}}
+            | {"mode": "markers", "marker": {"color": colour, "symbol": symbol, "size": 9}}
             | {"hovertemplate": _hover(name)}
         )
     if continuous:
@@ -107,7 +107,7 @@ def _spread(times: NDArray[np.float64], start: float, end: float) -> NDArray[np.
 def _alarm_trace(alarms: NDArray[np.float64], start: float, end: float) -> dict[str, Any]:
     near = alarms[(alarms[:, 1] >= start) & (alarms[:, 2] <= end)]
     kept = _spread(near[:, 2], start, end)
-    until = np.maximum.reduceat(near[:, 1], kept) if len(kept) else []
+    until = np.maximum.reduceat(near[:, 1], kept) if len(kept) else np.empty(0)
     return {
         "type": "scatter",
         "name": "Alarm",

@@ -37,7 +37,8 @@ class Measure:
         span = own.get("intervals", {}).get(name)
         if name == "false_alarms_per_day":
             span = own["false_alarms_interval"]
-        interval = " to ".join(map(self.format, span)) if span else ""
+        # When all patients agree the bootstrap has no width, which is not the same as certainty.
+        interval = " to ".join(map(self.format, span)) if span and span[0] < span[1] else ""
         return Reading(own[name], self.format(own[name]), interval)
 
 

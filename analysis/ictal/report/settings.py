@@ -36,7 +36,7 @@ def in_words(value: Any) -> str:
 
 
 def list_settings(spec: ExperimentSpec) -> Iterator[Setting]:
-    """Every setting that has an effect, step by step."""
+    """The settings, step by step."""
     method = METHODS[spec.method]
     yield Setting("method", GENERAL, "Method", method.name, method.title)
     for name, field in ExperimentSpec.model_fields.items():

@@ -1,5 +1,6 @@
 """Starting, repeating, renaming and deleting runs. What is refused leaves nothing behind."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,7 @@ from ictal.methods import METHODS
 from ictal.scores.summary import grouped
 from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
-from ictalab.experiments.grids import Grid, expand
+from ictalab.experiments.grids import MOST_RUNS, Grid, expand
 from ictalab.experiments.models import Run, Snapshot, Sweep
 from ictalab.experiments.snapshots import current_cases, restore, take_snapshot
 from ictalab.featuresets.models import FeatureSet
@@ -41,6 +42,7 @@ class Draft:
     recordings: Sequence[Recording]
     cases: Sequence[Case]
     runs: Sequence[tuple[str, ExperimentSpec, Prepared]]
+    size: int
     feature_seconds: float
 
 
@@ -52,8 +54,12 @@ def draft_runs(
     recordings: Sequence[Recording] | None = None,
     feature_set: FeatureSet | None = None,
     grid: Grid | None = None,
+    most_checked: int = MOST_RUNS,
 ) -> Draft:
-    """Check a run or a sweep against its recordings' headers and labels. Nothing is stored."""
+    """Check a run or a sweep against its recordings' headers and labels. Nothing is stored.
+
+    Of a large sweep, at most ``most_checked`` runs are checked, evenly spread.
+    """
     require(user, study.team, Ability.RESEARCH)
     available = ready_recordings(study)
     if feature_set:
@@ -67,7 +73,8 @@ def draft_runs(
     recordings = list(dict.fromkeys(available if recordings is None else recordings))
     cases, runs = current_cases(study, recordings), []
     seconds: dict[FeatureSettings, float] = {}
-    for words, each in [("", spec)] if grid is None else expand(spec, grid):
+    combinations = [("", spec)] if grid is None else expand(spec, grid)
+    for words, each in combinations[:: math.ceil(len(combinations) / most_checked)]:
         try:
             prepared = prepare(each, cases)
             if (settings := needed_features(prepared.spec)) and settings not in seconds:
@@ -75,7 +82,7 @@ def draft_runs(
         except InputError as error:
             raise InputError(f"With {words}: {error}" if words else str(error)) from error
         runs.append((words, each, prepared))
-    return Draft(recordings, cases, runs, sum(seconds.values()))
+    return Draft(recordings, cases, runs, len(combinations), sum(seconds.values()))
 
 
 def _feature_seconds(
@@ -175,6 +182,13 @@ def delete_run(*, user: User | None, run: Run) -> None:
     run.job.delete()
     Snapshot.objects.filter(pk=run.snapshot_id, runs=None).delete()
     run.study.sweeps.filter(runs=None).delete()
+
+
+@transaction.atomic
+def delete_sweep(*, user: User | None, sweep: Sweep) -> None:
+    """Delete its runs, the last of which takes the sweep with it."""
+    for run in sweep.runs.select_related("study__team", "job"):
+        delete_run(user=user, run=run)
 
 
 def _name(given: str, otherwise: str) -> str:

@@ -2,7 +2,8 @@
 
 import inspect
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 from django import forms
 
@@ -19,7 +20,8 @@ _CHANNELS = (
 )
 
 
-class Kind(NamedTuple):
+@dataclass(frozen=True)
+class Kind:
     name: str
     title: str
     help: str
@@ -74,7 +76,8 @@ class Step(forms.Form):
         return [*problems_of(self), *problems_of(self.form, f"{self.title}: ")]
 
 
-class Axis(NamedTuple):
+@dataclass(frozen=True)
+class Axis:
     """A setting that a sweep can vary, and the field that reads one of its values."""
 
     step: str
@@ -119,7 +122,7 @@ def axes_of(steps: Sequence[Step], general: forms.Form) -> dict[str, Axis]:
             for name, field in kind.form.fields.items():
                 path = f"{step.name}.{name}"
                 axis = axes.setdefault(path, Axis(title, str(field.label), field))
-                axes[path] = axis._replace(kinds=(*axis.kinds, kind.name))
+                axes[path] = replace(axis, kinds=(*axis.kinds, kind.name))
     del axes["protocol.holdout"]
     return axes
 

@@ -10,6 +10,7 @@ urlpatterns = [
     path("studies/<uuid:study_id>/experiments/new/", form.new, name="new"),
     path("studies/<uuid:study_id>/experiments/check/", form.check, name="check"),
     path("sweeps/<uuid:sweep_id>/stop/", board.stop_sweep, name="stop-sweep"),
+    path("sweeps/<uuid:sweep_id>/delete/", board.delete_sweep, name="delete-sweep"),
     path("runs/<uuid:run_id>/", run.detail, name="detail"),
     *(
         path(f"runs/<uuid:run_id>/{section}/", run.detail, {"section": section}, name=section)

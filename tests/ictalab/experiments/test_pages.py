@@ -180,6 +180,7 @@ def test_outsiders_get_404_and_readers_change_nothing(study, people, client_of, 
         api,
     ]
     writes = [
+        *(("post", f"/sweeps/{sweep.pk}/delete/"), ("delete", f"/api/v1/sweeps/{sweep.pk}")),
         *(("post", f"/runs/{run.pk}/{verb}/") for verb in ("repeat", "rename", "delete")),
         *(("post", f"{board}/experiments/{page}/") for page in ("new", "check")),
         *(("post", f"/api/v1{board}/{path}") for path in ("runs", "runs/check", "sweeps")),

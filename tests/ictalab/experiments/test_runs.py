@@ -86,6 +86,8 @@ def test_a_stopped_sweep_leaves_no_results_and_a_run_of_it_can_be_retried(
     jobs.retry(user=None, job=sweep.runs.first().job)
     run_jobs()
     assert [run.job.succeeded for run in sweep.runs.all()] == [True, False]
+    services.delete_sweep(user=None, sweep=sweep)
+    assert not any(model.objects.exists() for model in (Run, Sweep, Snapshot))
 
 
 def test_another_study_can_be_held_out_unless_it_shares_a_recording(

@@ -140,6 +140,13 @@ def stop_sweep(request: Request, sweep_id: UUID) -> Any:
     return sweep
 
 
+@router.delete("/sweeps/{uuid:sweep_id}", response={204: None})
+def delete_sweep(request: Request, sweep_id: UUID) -> Any:
+    """Delete a sweep with all its runs."""
+    services.delete_sweep(user=request.user, sweep=visible_sweep(request.user, sweep_id))
+    return Status(204, None)
+
+
 @router.get("/studies/{uuid:study_id}/comparison")
 def compare_runs(request: Request, study_id: UUID, chosen: Query[Chosen]) -> dict[str, Any]:
     """Differing settings, overlaid curves, and each patient's difference from the baseline."""

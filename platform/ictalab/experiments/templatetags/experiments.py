@@ -23,7 +23,7 @@ def table_card(
     listing: Listing | None = None,
 ) -> dict:
     """One of a run's tables by its name, or another ``listing``, which gets no download."""
-    card = {"title": title, "name": name, "about": about, "listing": listing}
+    card: dict[str, Any] = {"title": title, "name": name, "about": about, "listing": listing}
     if listing is None:
         outcome = context["outcome"]
         card["listing"] = outcome.listings[name]

@@ -2,6 +2,7 @@
 
 from uuid import UUID
 
+from django.contrib import messages
 from django.db.models import Count, Q
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
@@ -100,3 +101,11 @@ def stop_sweep(request: Request, sweep_id: UUID) -> HttpResponse:
     sweep = visible_sweep(request.user, sweep_id)
     services.stop_sweep(user=request.user, sweep=sweep)
     return redirect(sweep)
+
+
+@require_POST
+def delete_sweep(request: Request, sweep_id: UUID) -> HttpResponse:
+    sweep = visible_sweep(request.user, sweep_id)
+    services.delete_sweep(user=request.user, sweep=sweep)
+    messages.success(request, f"“{sweep}” and its runs are deleted.")
+    return redirect("experiments:list", sweep.study_id)

@@ -19,6 +19,8 @@ from ictalab.studies.access import cases_of, ready_recordings, study_context, vi
 from ictalab.studies.models import Study
 from ictalab.web.pages import Request, errors_into, submitted
 
+_CHECKED_WHILE_TYPING = 12
+
 
 class _Origin(Schema):
     clone: UUID | None = None
@@ -47,10 +49,13 @@ def check(request: Request, study_id: UUID) -> HttpResponse:
     context: dict[str, Any] = {"form": form}
     if not form.problems():
         with errors_into(form):
-            draft = services.draft_runs(user=request.user, **form.arguments())
+            draft = services.draft_runs(
+                user=request.user, most_checked=_CHECKED_WHILE_TYPING, **form.arguments()
+            )
             each = [prepared for _, _, prepared in draft.runs]
             context |= {
-                "runs": len(each),
+                "runs": draft.size,
+                "is_sample": len(each) < draft.size,
                 "seconds": draft.feature_seconds,
                 "first": each[0],
                 "people": len({case.person for case in each[0].cases}),
