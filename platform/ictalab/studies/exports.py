@@ -39,7 +39,7 @@ def deidentified(recording: Recording) -> Export:
     # A stored copy is shifted already, perhaps for a patient whom it no longer belongs to.
     if stored.start and recording.start_date:
         shift_days -= (stored.start.date() - recording.start_date).days
-    known = Scrubber.of_study(recording.patient.study).knows
+    known = Scrubber.of_person(recording.patient).knows
     return Export(
         deidentify(stored.source, shift_days=shift_days, is_identifying=known),
         f"{_stem(recording)}.{stored.format[:3].lower()}",

@@ -48,7 +48,7 @@ def add_recording(
     with opened(arrival, files, portion(progress, 0, 0.3)) as found:
         recording = _reserve(user, study, arrival, found)
         try:
-            scrubber = privacy.Scrubber.of_study(study)
+            scrubber = privacy.Scrubber.of_person(recording.patient)
             _describe(recording, found, scrubber, portion(progress, 0.3, 0.6))
             progress(0.6, "Storing the recording")
             _store(recording, arrival, found, files, scrubber)
@@ -112,7 +112,9 @@ def _store(
             for number, path in enumerate(arrival.paths):
                 storage.put(f"{recording.originals_prefix}/{number}", as_file(files[path]))
             recording.n_originals = len(names)
-    store_annotations(recording, source.annotations, scrubber)
+    store_annotations(
+        recording, source.annotations, privacy.Scrubber.of_study(recording.patient.study)
+    )
 
     stored = storage.StoredObject.at(recording.object_key)
     copy = read.open_recording(stored, timeline=source.timeline)

@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 from typing import Self
 
 from django.conf import settings
+from django.db.models import Q
 from django.utils.crypto import salted_hmac
 
 from ictal.deidentify import identifying_words, scrub
@@ -19,7 +20,7 @@ from ictal.labels.names import name_key
 from ictal.read import ByteSource
 from ictal.read.header import looks_like_edf
 from ictal.read.units import decode_text
-from ictalab.studies.models import Recording, Study
+from ictalab.studies.models import Patient, Recording, Study
 
 _PATIENT_FIELD = slice(8, 88)
 _SHARED_BY_ONE_PERSON = 0.85
@@ -58,6 +59,11 @@ def seem_one_person(first: Iterable[str], second: Iterable[str]) -> bool:
     )
 
 
+def _digests(recordings: Q) -> Iterable[str]:
+    found = Recording.objects.filter(recordings).order_by()
+    return chain.from_iterable(found.values_list("identity_digests", flat=True).distinct())
+
+
 class Scrubber:
     """Puts an X in place of each word whose digest it was given."""
 
@@ -66,8 +72,13 @@ class Scrubber:
 
     @classmethod
     def of_study(cls, study: Study, also: Iterable[str] = ()) -> Self:
-        recordings = Recording.objects.filter(patient__study=study).order_by()
-        return cls(chain(also, *recordings.values_list("identity_digests", flat=True).distinct()))
+        return cls(chain(also, _digests(Q(patient__study=study))))
+
+    @classmethod
+    def of_person(cls, patient: Patient) -> Self:
+        """For signals' labels: another patient's initials must not take an electrode's name."""
+        person = patient.person
+        return cls(_digests(Q(patient=person) | Q(patient__same_person_as=person)))
 
     def knows(self, word: str) -> bool:
         return digest(word) in self._digests

@@ -75,7 +75,7 @@ def assess_again(recording: Recording) -> None:
     Recording.objects.filter(pk=recording.pk, unit=recording.unit).update(quality=quality)
 
 
-def with_originals(study_id: UUID | str) -> QuerySet[Recording]:
+def with_originals(study_id: UUID) -> QuerySet[Recording]:
     ready = Recording.objects.filter(patient__study=study_id, is_ready=True)
     return ready.exclude(is_as_uploaded=False, n_originals=0)
 

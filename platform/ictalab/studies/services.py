@@ -1,5 +1,7 @@
 """Creating, changing and deleting studies."""
 
+from uuid import UUID
+
 from django.db import transaction
 
 from ictal.errors import InputError
@@ -55,7 +57,7 @@ def delete_study(*, user: User | None, study: Study) -> None:
     Job.objects.filter(pk__in=job_ids).delete()
 
 
-def _job_ids(study: Study) -> list[object]:
+def _job_ids(study: Study) -> list[UUID]:
     """The jobs of whatever belongs to the study, in any app."""
     return [
         job_id

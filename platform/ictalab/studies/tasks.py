@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from uuid import UUID
 
 from django.db.models import QuerySet
 
@@ -27,4 +28,4 @@ def assess(context: JobContext, recording_ids: list[str]) -> None:
 
 @job_kind("studies.erase_originals")
 def erase_originals(context: JobContext, study_id: str) -> None:
-    _for_each(context, recordings.with_originals(study_id), recordings.erase_original)
+    _for_each(context, recordings.with_originals(UUID(study_id)), recordings.erase_original)

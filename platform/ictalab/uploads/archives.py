@@ -15,7 +15,7 @@ def unpack_archives(upload: Upload, progress: Progress) -> dict[str, str]:
     upload.files.exclude(archive=None).delete()
     sources = [ChunkedBytes(file) for file in upload.files.prefetch_related("chunks")]
     sizes = {source.file.path: source.size for source in sources}
-    skipped = {}
+    skipped: dict[str, str] = {}
     for source in sources:
         if is_zip(source.file.path, source):
             try:
