@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+import numba.extending
 
-__all__ = ["kernel", "summing_kernel"]
+__all__ = ["intrinsic", "kernel", "summing_kernel"]
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -19,6 +20,11 @@ def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     The order depends on a loop's length alone, so equal inputs still give equal results.
     """
     return _compile(function, fastmath={"reassoc", "contract", "nsz", "nnan"})
+
+
+def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
+    """numba's ``intrinsic``, typed as kernels call it: without its first argument."""
+    return numba.extending.intrinsic(function)
 
 
 def _compile(function: Callable[..., Any], fastmath: bool | set[str]) -> Callable[..., Any]:

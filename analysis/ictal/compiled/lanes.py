@@ -15,10 +15,13 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils, config
 from numba.core.codegen import get_host_cpu_features
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 from numpy.typing import DTypeLike, NDArray
 
-_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+from ictal.compiled import intrinsic
+
+_CHOSEN = vars(config)["CPU_FEATURES"]  # set when NUMBA_CPU_NAME or NUMBA_CPU_FEATURES is
+_FEATURES = get_host_cpu_features() if _CHOSEN is None else _CHOSEN
 BYTES = 64 if "+avx512f" in _FEATURES else 32
 """The size of a vector. No result may depend on it."""
 
@@ -31,7 +34,7 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray:
 
 
 class Lanes(types.Type):
-    def __init__(self, element: types.Number) -> None:
+    def __init__(self, element: types.Integer | types.Float) -> None:
         self.element, self.count = element, 8 * BYTES // element.bitwidth
         super().__init__(name=f"Lanes({element})")
 

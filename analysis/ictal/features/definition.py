@@ -19,6 +19,7 @@ class Computation:
         and returns (parts, pairs); a pooled one returns (parts, bands, windows of one channel).
     linear_ns, quadratic_ns : Its time on one core, per sample and per squared sample of a window.
     shares_overlap : Its time follows the samples that a window adds to the one before.
+    narrows_to_lag : Against an overlapping reference, its quadratic work keeps to a band.
     max_samples : The longest window that it accepts.
     min_rate_hz : The lowest sampling rate that it accepts.
     against_zero : Makes it bivariate: the parts, shaped (parts, windows), for a zero reference.
@@ -29,6 +30,7 @@ class Computation:
     linear_ns: float
     quadratic_ns: float = 0.0
     shares_overlap: bool = False
+    narrows_to_lag: bool = False
     max_samples: int | None = None
     min_rate_hz: float = 0.0
     against_zero: Callable[[Windows], NDArray] | None = None

@@ -51,7 +51,8 @@ class Job:
         rate_hz = settings.rate_hz or source.rate_hz
         self.source = resample(source, rate_hz, causal=True, opening_s=settings.length_s)
         self.signals = band_signals(settings, self.source.rate_hz)
-        self.row_seconds = row_seconds(self.signals, self.layout)
+        self.row_seconds = row_seconds(self.signals, self.layout, source.rate_hz)
+        self._sample_seconds = sample_seconds(self.signals, source.rate_hz)
         self._origins_s = [segment.start_s for segment in source.segments]
 
     @property
@@ -91,7 +92,7 @@ class Job:
             min(max(_CHUNK_SAMPLES, 3 * past * n_channels), _MAX_CHUNK_SAMPLES) / n_channels
         )
         by_memory = max(per_channel, past / 4) / max(grid.shift, grid.length * bool(signals.masks))
-        by_time = max(_CHUNK_SECONDS, 8 * past * sample_seconds(signals)) / self.row_seconds
+        by_time = max(_CHUNK_SECONDS, 8 * past * self._sample_seconds) / self.row_seconds
         by_time = max(by_time, 8 * signals.lead)
         return max(int(min(by_memory, by_time, _CHUNK_VALUES / len(self.layout.names))), 1)
 

@@ -15,10 +15,14 @@ from ictal.windows import WindowGrid
 MIN_WINDOW_SAMPLES = 4
 MAX_HELD_SAMPLES = 50_000_000
 MAX_SETTLING_S = 1200
-_READ_NS = 3.0
-_SECTION_NS = 0.6
-_MASK_NS = 12.0
+_RECORD_NS = 12.0  # a file's other signals are read too
+_READ_NS = 5.0
+_SECTION_NS = 1.1
+_RESAMPLING_NS = 14.0
+_PAST_NS = 25.0
+_MASK_NS = 14.0
 _COLUMN_NS = 8.0
+_SEGMENT_S = 1e-3
 
 
 @dataclass(frozen=True)
@@ -48,35 +52,53 @@ def estimate(
     signals = band_signals(settings, settings.rate_hz or rate_hz)
     layout, grid = layout_of(settings, focus), signals.grid
     recorded = (round((end - start) * rate_hz) for start, end in stretches)
-    rows = sum(grid.count(int(samples * grid.rate_hz / rate_hz + 1e-6)) for samples in recorded)
-    columns = len(layout.names)
-    return Estimate(rows, columns, rows * (4 * columns + 16), rows * row_seconds(signals, layout))
+    counts = [grid.count(int(samples * grid.rate_hz / rate_hz + 1e-6)) for samples in recorded]
+    rows, columns = sum(counts), len(layout.names)
+    seconds = rows * row_seconds(signals, layout, rate_hz)
+    seconds += sum(map(bool, counts)) * _opening_seconds(signals)
+    return Estimate(rows, columns, rows * (4 * columns + 16), seconds)
 
 
-def row_seconds(signals: BandSignals, layout: Layout) -> float:
+def _opening_seconds(signals: BandSignals) -> float:
+    """What a segment costs before its first row: making up a past, and settling the filters."""
+    filters = [recursive for recursive in signals.filters.values() if recursive]
+    past_ns = _PAST_NS * max((f.settling for f in filters), default=0)
+    settling_ns = _SECTION_NS * sum(f.settling * len(f.sections) for f in filters)
+    return _SEGMENT_S + len(signals.settings.channels) * (past_ns + settling_ns) / 1e9
+
+
+def row_seconds(signals: BandSignals, layout: Layout, recorded_hz: float) -> float:
     """The expected time on one core for one row of the table."""
     settings, length = signals.settings, signals.grid.length
-    n_channels = len(settings.channels)
+    n_channels, references = len(settings.channels), settings.references
     n_bands = len(signals.filters.keys() - {POOLED})
     total_ns = (
-        signals.grid.shift * sample_seconds(signals) * 1e9
+        signals.grid.shift * sample_seconds(signals, recorded_hz) * 1e9
         + n_channels * len(signals.masks) * length * _MASK_NS
         + len(layout.names) * _COLUMN_NS
     )
     for computation in {feature.computation for feature in settings.tabled_features}:
-        if computation.against_zero:
-            calls = n_bands * (n_channels * signals.lead + len(layout.crossings))
-        else:
-            calls = n_channels * (1 if computation.pooled_bands else n_bands)
         samples = signals.block if computation.shares_overlap else length
-        total_ns += calls * samples * (computation.linear_ns + computation.quadratic_ns * samples)
+        if computation.against_zero:
+            lagged, crossed = n_bands * n_channels * signals.lead, n_bands * len(layout.crossings)
+            share = min(2 * signals.grid.shift / length, 1) if computation.narrows_to_lag else 1
+            # Against zero, a closed form costs about one pass over the new samples.
+            total_ns += n_bands * n_channels * signals.block * _READ_NS * ("zero" in references)
+            calls, full_calls = lagged + crossed, lagged * share + crossed
+        else:
+            calls = full_calls = n_channels * (1 if computation.pooled_bands else n_bands)
+        total_ns += calls * samples * computation.linear_ns
+        total_ns += full_calls * samples**2 * computation.quadratic_ns
     return total_ns / 1e9
 
 
-def sample_seconds(signals: BandSignals) -> float:
-    """The expected time to read and filter one sample of every channel."""
+def sample_seconds(signals: BandSignals, recorded_hz: float) -> float:
+    """The expected time to read, resample and filter one sample of every channel."""
+    n_channels, ratio = len(signals.settings.channels), recorded_hz / signals.grid.rate_hz
     sections = sum(len(f.sections) for f in signals.filters.values() if f)
-    return len(signals.settings.channels) * (_READ_NS + _SECTION_NS * sections) / 1e9
+    resampling_ns = _RESAMPLING_NS * max(ratio, 1) * (ratio != 1)
+    reading_ns = ratio * (_RECORD_NS + n_channels * _READ_NS)
+    return (reading_ns + n_channels * (resampling_ns + _SECTION_NS * sections)) / 1e9
 
 
 def check_settings(settings: FeatureSettings, rate_hz: float) -> None:

@@ -29,7 +29,7 @@ class FeatureSettings(Parameters):
     """Which windows, channels, bands and features make a table."""
 
     length_s: float = Field(
-        5,
+        default=5,
         gt=0,
         le=MAX_SECONDS,
         title="Window length L (s)",
@@ -37,7 +37,7 @@ class FeatureSettings(Parameters):
         validate_default=True,
     )
     shift_s: float = Field(
-        1,
+        default=1,
         gt=0,
         le=MAX_SECONDS,
         title="Window shift S (s)",
@@ -45,68 +45,68 @@ class FeatureSettings(Parameters):
         validate_default=True,
     )
     channels: tuple[str, ...] = Field(
-        (),
+        default=(),
         title="Channels",
         description="Electrodes or pairs such as FP1-F7. With none, every channel is taken.",
     )
     bands: tuple[str, ...] = Field(
-        ("B08", "B13", "B21", "B30", "B40", "B70"),
+        default=("B08", "B13", "B21", "B30", "B40", "B70"),
         title="Bands",
         description="Named bands, raw for the unfiltered signal, or edges in Hz such as 0.5-40. "
         "A band may name its own filter and order: 12.5-25:elliptic:2.",
     )
     features: tuple[str, ...] = Field(
-        ("SM1", "SM2", "SM3", "SM4", "SM5", "HP1", "HP2", "BP", "LL"),
+        default=("SM1", "SM2", "SM3", "SM4", "SM5", "HP1", "HP2", "BP", "LL"),
         title="Features",
         description="Codes from the catalogue. Each is computed for every channel and band.",
     )
     references: tuple[Reference, ...] = Field(
-        ("previous", "zero"),
+        default=("previous", "zero"),
         title="References",
         description="What a bivariate feature compares a window with: the same signal S seconds "
         "earlier, zero, or each channel of the other focus group at the same time.",
     )
     transforms: tuple[Transform, ...] = Field(
-        ("linear",),
+        default=("linear",),
         title="Transforms",
         description="Each gives one column per feature value v: v itself, ln v², exp √|v| or "
         "tanh √|v|.",
     )
     filter: Family = Field(
-        "butterworth",
+        default="butterworth",
         title="Filter",
         description="Butterworth, Chebyshev and elliptic filters are causal and run along the "
         "signal. The FFT mask removes the other frequencies within each window.",
     )
     filter_order: int = Field(
-        4,
+        default=4,
         ge=1,
         le=MAX_ORDER,
         title="Filter order",
         description="A higher order gives steeper edges and a longer delay.",
     )
     ripple_db: float = Field(
-        1.0,
+        default=1.0,
         ge=0.01,
         le=6,
         title="Pass-band ripple (dB)",
         description="How uneven a Chebyshev or elliptic filter may be inside its band.",
     )
     attenuation_db: float = Field(
-        40.0,
+        default=40.0,
         ge=10,
         le=120,
         title="Stop-band attenuation (dB)",
         description="How far an elliptic filter lowers the frequencies outside its band.",
     )
     notch_hz: float | None = Field(
-        None,
+        default=None,
         ge=1,
         title="Mains notch (Hz)",
         description="Removes mains hum, usually 50 or 60 Hz, from every band, raw included.",
     )
     rate_hz: float | None = Field(
-        None,
+        default=None,
         ge=1,
         le=20_000,
         title="Resample to (Hz)",
@@ -114,21 +114,21 @@ class FeatureSettings(Parameters):
         "none, each recording keeps its own.",
     )
     symbol_uv: float = Field(
-        1.0,
+        default=1.0,
         ge=1e-6,
         le=1e6,
         title="Symbol step q (µV)",
         description="Entropies and edit distances work on the signal rounded to this step.",
     )
     max_lag_s: float = Field(
-        0.5,
+        default=0.5,
         ge=0,
         le=MAX_SECONDS,
         title="Largest lag (s)",
         description="How far the cross-correlation index slides the reference, either way.",
     )
     warping_band: float = Field(
-        0.1,
+        default=0.1,
         gt=0,
         le=1,
         title="Warping band",
@@ -136,14 +136,14 @@ class FeatureSettings(Parameters):
         "1 sets no limit.",
     )
     template_length: int = Field(
-        2,
+        default=2,
         ge=1,
         le=10,
         title="Sample entropy m",
         description="The length, in samples, of the patterns that sample entropy compares.",
     )
     template_tolerance: float = Field(
-        0.2,
+        default=0.2,
         gt=0,
         le=10,
         title="Sample entropy r",

@@ -104,8 +104,8 @@ class RecursiveFilter:
         sums = self.sections.reshape(-1, 2, 3).sum(axis=2)
         steady_gain = float(np.prod(sums[:, 0] / sums[:, 1]))
         state = aligned((len(self.sections), 2, _LANES), np.float64)
-        piece, runs = aligned((_PIECE, _LANES), np.float64), runs.reshape(-1, 4)
-        _run(samples.ravel(), runs, self.sections, steady_gain, state, piece, output.ravel())
+        piece, listed = aligned((_PIECE, _LANES), np.float64), runs.reshape(-1, 4)
+        _run(samples.ravel(), listed, self.sections, steady_gain, state, piece, output.ravel())
         return output
 
 

@@ -92,6 +92,22 @@ def test_a_huge_offset_costs_no_digits(offset):
         assert_matches_references(noise(2, 2048) + offset, 256, 2, 0.5, codes=codes)
 
 
+def test_a_huge_offset_reaches_only_the_wavelet_approximation():
+    x, offset = noise(512), 1e9
+    approximation, *details = pywt.wavedec(x, "db4")
+    coefficients = np.concatenate([approximation + offset * 2 ** (len(details) / 2), *details])
+    assert one_window(x + offset, "EB2") == pytest.approx(np.log2(coefficients**2).sum(), rel=1e-5)
+    plain, moved = (table_of(x + o, length_s=2, features=("WG1", "WG2")) for o in (0, offset))
+    np.testing.assert_allclose(moved.values[:, 2:], plain.values[:, 2:], rtol=1e-4)
+    assert one_window(x + offset, "GG1") == pytest.approx(offset * 20 ** (1 / 20), rel=1e-5)
+
+
+@pytest.mark.parametrize("shift", [1, 62, 63, 64, 200, 499, 500])
+def test_edit_distances_from_the_previous_window_are_exact_at_any_lag(shift):
+    samples = np.round(noise(2, 2000) / 25)
+    assert_matches_references(samples, 250, 2, shift / 250, codes=("DB3", "DB4"))
+
+
 @pytest.mark.parametrize("length", [4, 5, 7, 13, 63, 64, 65, 127])
 def test_very_short_windows_match_the_references(length):
     codes = tuple(code for code in SINGLE_CODES if not code.startswith("GG"))

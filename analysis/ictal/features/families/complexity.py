@@ -12,7 +12,7 @@ from ictal.features.definition import Computation, Feature
 
 _WORD = 32
 # Comparing whole words is quadratic, yet faster than the linear automaton up to about here.
-_LONGEST_SCANNED = 8192
+_LONGEST_SCANNED = 4096
 
 
 def kolmogorov(windows: Windows) -> NDArray[np.float64]:
@@ -151,7 +151,7 @@ def _automaton(
                 target = free
                 free += size
             states[last + link] = target
-            g = i + 1 - seen
+            g = int(i + 1 - seen)
             if g > last_g:
                 primitive, primitive_cut, last_g = primitive + 1, i + 1, g
             if g > exhaustive_cut:
@@ -169,7 +169,7 @@ FEATURES = (
         _GROUP,
         "c log₂ n / n, c being the Kaspar–Schuster count of the bits x > mean",
         "",
-        Computation(kolmogorov, linear_ns=2.5),
+        Computation(kolmogorov, linear_ns=8.0),
         ours="The threshold and the scaling.",
         flat=_FLAT,
     ),
@@ -179,7 +179,7 @@ FEATURES = (
         _GROUP,
         "c log₂ n / n, c being the phrases in the primitive history of the bits x > median",
         "",
-        Computation(upper_limit, linear_ns=10.0),
+        Computation(upper_limit, linear_ns=12.0),
         ours="The threshold and the scaling.",
         flat=_FLAT,
     ),
@@ -189,7 +189,7 @@ FEATURES = (
         _GROUP,
         "c log₂ n / n, c being the phrases in the exhaustive history of the bits x > median",
         "",
-        Computation(lower_limit, linear_ns=4.0),
+        Computation(lower_limit, linear_ns=10.0),
         ours="The threshold and the scaling.",
         flat=_FLAT,
     ),

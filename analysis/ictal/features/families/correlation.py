@@ -66,7 +66,7 @@ FEATURES = (
         "Mutual information and correlation",
         "max over lags k of |Σ xᵢ yᵢ₊ₖ| / √(Σx² Σy²), with the means of x and y removed",
         "",
-        Computation(cross_correlation, linear_ns=10.0, against_zero=_against_zero),
+        Computation(cross_correlation, linear_ns=13.0, against_zero=_against_zero),
         ours="Lags within ±0.5 s by default; 0 against a flat reference.",
     ),
 )

@@ -134,7 +134,7 @@ FEATURES = (
         _GROUP,
         "√Σ(x − y)²",
         "µV",
-        Computation(euclidean, linear_ns=0.2, against_zero=_norm),
+        Computation(euclidean, linear_ns=0.5, against_zero=_norm),
         flat=_FLAT,
     ),
     Feature(
@@ -143,7 +143,7 @@ FEATURES = (
         _GROUP,
         "the least √Σ(xᵢ − yⱼ)² over paths from the first samples to the last with |i − j| < w",
         "µV",
-        Computation(warped, 2.0, quadratic_ns=0.01, max_samples=32_768, against_zero=_norm),
+        Computation(warped, 4.0, quadratic_ns=0.01, max_samples=32_768, against_zero=_norm),
         ours="A Sakoe–Chiba band w of 10% of n by default. Summed in float32.",
         flat=_FLAT,
     ),

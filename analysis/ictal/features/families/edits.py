@@ -110,7 +110,9 @@ def _sweep(places: NDArray, others: NDArray, carries: NDArray) -> tuple[NDArray,
     return unmatched, rises, falls
 
 
-_EDITS = Computation(edits, 3.0, 0.016, max_samples=65_536, against_zero=_edits_against_zero)
+_EDITS = Computation(
+    edits, 6.0, 0.011, narrows_to_lag=True, max_samples=65_536, against_zero=_edits_against_zero
+)
 
 FEATURES = (
     Feature(

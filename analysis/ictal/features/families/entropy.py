@@ -116,7 +116,7 @@ def _add_log_energies(coefficients: NDArray, totals: NDArray) -> None:
 
 
 _ENTROPY, _MUTUAL_GROUP = "Entropy", "Mutual information and correlation"
-_INFORMATION = Computation(information, linear_ns=3.5, against_zero=_information_against_zero)
+_INFORMATION = Computation(information, linear_ns=6.5, against_zero=_information_against_zero)
 
 FEATURES = (
     Feature(
@@ -134,7 +134,7 @@ FEATURES = (
         _ENTROPY,
         "Σ log₂(c² + ε) over the window's db4 wavelet coefficients c",
         "",
-        Computation(log_energy, linear_ns=4.0),
+        Computation(log_energy, linear_ns=6.5),
         ours="ε = 10⁻¹² µV². The deepest level that the window allows, with mirrored ends.",
         flat="log₂ ε for each detail coefficient, plus the approximation's terms",
     ),

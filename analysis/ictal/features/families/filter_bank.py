@@ -71,7 +71,7 @@ def _levels(
             counts[x[i]] = 0
             squares += count * count
             entropy += by_count[count]
-            best = max(best, count << 32 | (0xFFFFFFFF - np.int64(x[i])))
+            best = max(best, int(count << 32 | (0xFFFFFFFF - np.int64(x[i]))))
         found[0, window], found[1, window] = squares / n, total / n
         found[2, window], found[3, window] = values[highest], values[lowest]
         found[4, window], found[5, window] = values[0xFFFFFFFF - (best & 0xFFFFFFFF)], best >> 32
@@ -95,7 +95,7 @@ def summary(windows: Windows) -> NDArray[np.float64]:
 
 
 _GROUP = "Filter bank"
-_AMPLITUDES, _LEVELS = Computation(amplitudes, 12.0), Computation(levels, 5.0)
+_AMPLITUDES, _LEVELS = Computation(amplitudes, 6.0), Computation(levels, 5.0)
 _SUMMARY = Computation(summary, 25.0)
 _SHARE = "p being the share of the window that has a sample's symbol"
 _WHOLE_SHARE = "p′ being the share of the training signal in a sample's bin"

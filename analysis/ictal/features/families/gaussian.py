@@ -173,7 +173,7 @@ def _family(prefix: str, title: str, computation: Computation, *fitted: str) -> 
 
 
 FEATURES = (
-    *_family("GG", "Generalized Gaussian", Computation(per_channel, 12.0), "x", "the window"),
+    *_family("GG", "Generalized Gaussian", Computation(per_channel, 9.0), "x", "the window"),
     *_family(
         "WG",
         "Pooled wavelet",

@@ -57,7 +57,7 @@ def _seismic(
         found[3, window] = integrals / spread if spread > n * FLAT_VARIANCE else 0.0
 
 
-_GROUP, _SEISMIC = "Seismic evaluators", Computation(seismic, linear_ns=2.0)
+_GROUP, _SEISMIC = "Seismic evaluators", Computation(seismic, linear_ns=4.0)
 _TIME = "t = (index of the first peak + 1) / fs"
 _FROM_NAME = "Interpreted from the name alone."
 

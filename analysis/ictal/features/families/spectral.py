@@ -25,7 +25,7 @@ def frequencies(windows: Windows) -> NDArray[np.float64]:
     return windows.map_rows(of_rows)
 
 
-_SPECTRUM = Computation(frequencies, linear_ns=7.0)
+_SPECTRUM = Computation(frequencies, linear_ns=10.0)
 _OURS = "One Hann-tapered periodogram of the window, less its mean: steps of 1 / L Hz."
 
 FEATURES = (
