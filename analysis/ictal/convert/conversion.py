@@ -6,7 +6,13 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from ictal import limits
-from ictal.convert.formats import FORMATS, detect_format, find_companions, format_by_name
+from ictal.convert.formats import (
+    FORMATS,
+    detect_format,
+    find_companions,
+    format_by_name,
+    index_names,
+)
 from ictal.convert.text import convert_text
 from ictal.deidentify import identifying_words
 from ictal.errors import InputError
@@ -57,7 +63,8 @@ def convert(
         raise InputError("The file is EDF or BDF already, and needs no conversion.")
     if kind is None and (rate_hz is None or format_by_name(main) not in (None, "text")):
         raise _unknown(main)
-    companions = {name: files[name] for name in find_companions(main, kind or "", files, source)}
+    names = find_companions(main, kind or "", index_names(files), source)
+    companions = {name: files[name] for name in names}
     with TemporaryDirectory(prefix=".converting-", dir=target.absolute().parent) as folder:
         scratch = Path(folder)
         written = scratch / ".converted.bdf"
@@ -78,7 +85,7 @@ def convert_local(path: Path, rate_hz: float | None) -> tuple[ByteSource, Conver
     beside = (
         [each.name for each in path.parent.iterdir() if each.is_file()] if kind != "text" else []
     )
-    names = find_companions(path.name, kind, beside, source)
+    names = find_companions(path.name, kind, index_names(beside), source)
     files = {path.name: source} | {name: FileBytes(path.with_name(name)) for name in names}
     target = TemporaryBytes(".bdf")
     return target, convert(path.name, files, target.path, rate_hz=rate_hz)

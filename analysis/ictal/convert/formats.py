@@ -1,6 +1,6 @@
 """Which format a file has, and which other files belong to it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import count, takewhile
 from pathlib import PurePosixPath
 
@@ -52,11 +52,15 @@ def detect_format(name: str, source: ByteSource) -> str | None:
     return "eeglab" if named == "eeglab" and start.startswith(b"MATLAB") else None
 
 
+def index_names(paths: Iterable[str]) -> dict[str, str]:
+    """One folder's paths, by their names in lower case."""
+    return {PurePosixPath(path).name.lower(): path for path in paths}
+
+
 def find_companions(
-    main: str, kind: str, neighbours: Iterable[str], source: ByteSource | None
+    main: str, kind: str, by_name: Mapping[str, str], source: ByteSource | None
 ) -> tuple[str, ...]:
-    """Of the paths in a recording's folder, those that hold the rest of it."""
-    by_name = {PurePosixPath(path).name.lower(): path for path in neighbours if path != main}
+    """Of the indexed paths in a recording's folder, those that hold the rest of it."""
     own = PurePosixPath(main.lower())
     if kind == "fif":
         parts = (
@@ -71,6 +75,6 @@ def find_companions(
     if kind == "brainvision" and source:
         # A renamed set keeps its old links, which may now name another recording's files.
         for name in map(str.lower, linked_names(source)):
-            if name in by_name:
+            if name in by_name and not name.endswith(".vhdr"):
                 found.setdefault(PurePosixPath(name).suffix, by_name[name])
-    return tuple(found.values())
+    return tuple(path for path in found.values() if path != main)

@@ -8,7 +8,13 @@ from itertools import filterfalse
 from pathlib import PurePosixPath
 
 from ictal import limits
-from ictal.convert.formats import TEXT_SUFFIXES, detect_format, find_companions, format_by_name
+from ictal.convert.formats import (
+    TEXT_SUFFIXES,
+    detect_format,
+    find_companions,
+    format_by_name,
+    index_names,
+)
 from ictal.datasets.participants import read_participants
 from ictal.datasets.patients import BIDS_SUBJECT, patients_of
 from ictal.errors import InputError
@@ -167,12 +173,13 @@ def _companions(kinds: dict[str, str], content: Content | None) -> dict[str, tup
     folders = defaultdict(list)
     for path in kinds:
         folders[PurePosixPath(path).parent].append(path)
+    indexes = {folder: index_names(paths) for folder, paths in folders.items()}
     found = {}
     for path, kind in kinds.items():
         if kind in ("edf", "text"):
             found[path] = tuple[str, ...]()
         elif kind not in ("", "labels", "participants"):
-            beside = folders[PurePosixPath(path).parent]
+            beside = indexes[PurePosixPath(path).parent]
             found[path] = find_companions(path, kind, beside, content(path) if content else None)
     return found
 

@@ -33,6 +33,7 @@ _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å"
 _SHORTEST_ID = 4
 _SHORTEST_INSIDE = 5
 _LONGEST_WORD = 40
+_LONGEST_TEXT = 2000
 _MOST_NAMES = 8
 _BY_MEANING = {
     "seizure": "sz",
@@ -146,7 +147,8 @@ def redact(text: str, is_identifying: IsIdentifying = never) -> str:
         is_compound = parts and all(part in CLINICAL_WORDS or part.isdigit() for part in parts)
         return match[0] if is_compound else "X"
 
-    kept = _RUN.sub(redact_run, _NUMBERS.sub(redact_numbers, text))
+    short = text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}XX"
+    kept = _RUN.sub(redact_run, _NUMBERS.sub(redact_numbers, short))
     kept = re.sub(r"\bX(?:[ .,'_/@-]+(?:\d+[ .,/-]+)?X\b)+", "X", kept)
     kept = re.sub(r"(?<![\w.])\d\d?[ .,/-]+X\b|\bX[ .,/-]+\d\d?\b(?![.:]\d)", "X", kept)
     meaning = meaning_of(text)

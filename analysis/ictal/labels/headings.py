@@ -35,12 +35,12 @@ _NOT_A_TIME = words(
     r"laterali[sz]ation hemisphere"
 )
 _CLOCK = words(r"clock wall uhrzeit time\sof\sday hh:mm(?!:)")
-_ELAPSED = words(r"elapsed relative since from\s(?:\w+\s)?start")
+_ELAPSED = words(r"elapsed relative since from\s(?:\w+\s)?start (?<!:)mm:ss")
 _SAMPLES = words(r"samples? index idx")
 _REMARK = re.compile(r"\([^)]*\)|\[[^]]*\]|\b(?:since|from|after)\b.+|\b(?:with)?in (?:the )?\w+$")
 _SHORT = {
-    "start": {"from", "von", "de", "da", "desde", "od", "beg", "tmin", "t 0"},
-    "end": {"to", "until", "bis", "a", "hasta", "do", "tmax", "tend"},
+    "start": {"from", "von", "de", "da", "desde", "od", "beg", "tmin", "t 0", "sz on"},
+    "end": {"to", "until", "bis", "a", "hasta", "do", "tmax", "tend", "sz off"},
 }
 _FALLBACKS = {"recording": {"name", "eeg", "id", "exam", "study", "session"}, "type": {"value"}}
 _BEST_TYPES = ("event type", "eventtype", "trial type")
@@ -58,6 +58,12 @@ class Column:
         wording = plain(self.heading)
         units = [UNIT_S[word] for word in re.findall(r"[a-z]+", wording) if word in UNIT_S]
         return units[-1] if units and not re.search(r"\w:\w", wording) else None
+
+    @property
+    def pattern(self) -> str:
+        """Such as ``mm:ss``, if the heading shows how its times are written."""
+        found = re.search(r"\b(?:hh?:mm(?::ss)?|mm?:ss)\b", plain(self.heading))
+        return found[0] if found else ""
 
     @property
     def counts_samples(self) -> bool:

@@ -9,6 +9,7 @@ from ictal.labels.times import Time, clock_interval, clock_to_elapsed, settle_cl
 
 _AGREEMENT_S = 1.0
 _HOUR_S = 3600
+_LONG_SEIZURE_MIN = 10
 _OPEN_FORMS = ("hh:mm:ss", "mm:ss")
 
 
@@ -78,9 +79,11 @@ def _infer(draft: Draft, events: list[Event]) -> str:
     as_elapsed = [_fits(event, "elapsed") for event in events]
     as_clock = [_fits(event, "clock") for event in events]
     if all(event.start.form == "mm:ss" for event in events):
-        # Whole minutes on the clock are too coarse for a seizure, unless a duration follows.
-        is_coarse = any(event.end for event in events)
-        if is_coarse or not any(as_clock):
+        # Read as hours and minutes, the usual seizure would last far too long.
+        lengths = [event.end.seconds - event.start.seconds for event in events if event.end]
+        if not any(as_clock) or (lengths and min(lengths) > _LONG_SEIZURE_MIN):
+            if None in as_clock and lengths and max(lengths) <= _LONG_SEIZURE_MIN / 2:
+                _warn_of_assumption(draft, events, "The recording's start time is unknown")
             return "elapsed"
     if None not in as_elapsed or any(as_clock):
         if not any(as_clock) and any(as_elapsed):

@@ -24,6 +24,7 @@ from ictal.labels.vocabulary import (
 _BLANK = {"", "n/a", "na", "nan", "null", "#n/a", "-", "–", "—", "--"}
 _YES = {"yes", "y", "true", "1", "1.0", "x", "ja", "oui", "si", "sim", "wahr", "vrai"}
 _NO = {"no", "n", "false", "0", "0.0", "nein", "nee", "non", "nao", "falsch", "faux"}
+_SHORTEST_S = 0.05
 _TIME_ROLES = ("start", "end", "duration")
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|totale|sum|summe|gesamt|mean|average)\b[^.]*")
 _ROLE_NAMES = {"recording": "recording", "type": "event type", "date": "date"}
@@ -61,6 +62,8 @@ def read_table(draft: Draft, table: Table, subject: KnownRecording | None) -> No
                 marks.setdefault(recording, []).append(mark)
             elif end_s is None:
                 raise Unclear("The seizure has no end and no duration.")
+            elif 0 < end_s - start_s < _SHORTEST_S and not reader.is_standard:
+                raise Unclear(f"The seizure lasts under {_SHORTEST_S} s: are its times in seconds?")
             else:
                 draft.add(event.row, recording, start_s, end_s)
         except Unclear as problem:
@@ -103,6 +106,10 @@ class _RowReader:
         for role in ("recording", *_TIME_ROLES, "type", "date"):
             if column := table.columns.get(role):
                 draft.assume(f"The {_ROLE_NAMES.get(role, role)} is in {quoted(column.heading)}.")
+        used = {column.index for column in table.columns.values()}
+        unused = [quoted(name) for n, name in enumerate(table.header) if name and n not in used]
+        if unused and not self.is_standard:
+            draft.assume(f"These columns are not used: {', '.join(unused)}.")
 
     def _find_decimal_mark(self, rows: list[dict[str, str]]) -> str:
         if chosen := {"point": ".", "comma": ","}.get(self._draft.options.decimal_mark):
@@ -186,6 +193,8 @@ class _RowReader:
             return None
         if note == "negated":
             raise Unclear("The row's note says that this is not a seizure.")
+        if note == "uncertain" or NOT_A_SEIZURE.fullmatch(plain(values.get("note", ""))):
+            self._draft.warn(f"Row {row} is taken as a seizure, though its note casts doubt on it.")
         times = {each: self._time(each, values, recording) for each in _TIME_ROLES}
         if times["start"] is None:
             raise Unclear("The row has no start. Write “none” there for a seizure-free recording.")
@@ -225,6 +234,10 @@ class _RowReader:
                 raise Unclear(f"{quoted(column.heading)} counts samples, at an unknown rate.")
             unit_s = 1 / recording.rate_hz
         time = parse_time(values[role], self._decimal_mark, unit_s)
+        if column.pattern and time.seconds and not column.unit_s and time.form == "seconds":
+            raise Unclear(f"{quoted(time.text)} is not written as {column.pattern}.")
+        if column.pattern.endswith("mm") and time.form == "mm:ss":
+            time = Time(time.text, time.after_midnight_s, "hh:mm:ss")
         if role == "start" and time.form != "seconds" and not time.days and recording.start:
             days = parse_days(values.get("date", ""))
             if days and (recording.span_s or 0) > DAY_S:

@@ -51,7 +51,10 @@ class Time:
 
 def tidy(text: str) -> str:
     text = text[:80].translate(_FULL_WIDTH)
-    return " ".join(text.lower().replace("−", "-").replace("’", "'").lstrip("'").split())
+    text = " ".join(text.lower().replace("−", "-").replace("’", "'").split())
+    text = re.sub(r"""^(?:="(.*)"|'(.*?)'?)$""", r"\1\2", text)  # A spreadsheet's marks for text.
+    text = re.sub(r"""^(\d+)['′] ?(\d\d?(?:[.,]\d+)?)(?:"|''|″|”)$""", r"\1 min \2 s", text)
+    return re.sub(r"^(\d\d)h(\d\d)(?:m|mn|min)(\d\d)s?$", r"\1:\2:\3", text)
 
 
 def find_decimal_mark(cells: Iterable[str]) -> str:

@@ -60,21 +60,23 @@ NOT_A_SEIZURE = words(
 NOTHING = words(
     r"no none not without negative kein\w* nicht ohne nein pas sans aucune? sin ningun\w* senza "
     r"nessun\w* sem nao nenhum\w* geen niet ingen inget brak bez yok нет без не "
-    r"non(?!\W?(?:convuls|motor|clinical|lateral|locali))",
+    r"(?:was|is)n['’]?t non(?!\W?(?:convuls|motor|clinical|lateral|locali))",
     "无 無 没有 未见 非",
 )
 _DENIED_AFTERWARDS = re.compile(
-    r"^\W*(?:free|frei|yok|нет|ruled out|excluded|not (?:seen|observed|noted|recorded)|なし|无|없)"
+    r"^\W*(?:free|frei|neg(?:ative)?\W*$|yok|нет|ruled out|excluded"
+    r"|not (?:seen|observed|noted|recorded)|なし|无|없)"
     r"|^\s*[:=?-]+\s*(?:no|none|nein|non|0|false)\W*$"
 )
 _DENIED_WITHIN = re.compile(r"(?:frei\w*|free|vrij)$")
-_MIMIC = words(r"pnes pnea psychogeni?c?\w* pseudo\w* non\W?epilep\w+ dissociative")
+_MIMIC = words(r"pnes pnea psychogeni?c?\w* pseudo\w* no[nt]\W?epilep\w+ dissociative")
 _AROUND = re.compile(r"\b(?:pre|post|inter|peri|prae?)\W?$")
 _DOUBT = words(
     r"possibl[ey] poss probabl[ey] prob maybe suspect\w* suspici\w+ questionable query unclear "
     r"uncertain like r/o rule\sout fraglich\w* verdacht\w* moglich\w* posible sospech\w+ "
     r"sospett\w+ possibile probabile mogelijk\w* detect\w* alarm button probability before "
-    r"after prior history precautions? medication false art[ie]fa[ck]t\w*",
+    r"yesterday previous\w* ago unsure sure after prior "
+    r"history precautions? medication false art[ie]fa[ck]t\w*",
     r"\? 疑",
 )
 _BARE_START = re.compile(r"(?:eeg |clinical |electrographic |electrical )?onset\W*\d*")
@@ -98,7 +100,11 @@ def meaning_of(text: str) -> str:
         return "background" if BACKGROUND.search(wording) else "other"
     clause = re.split(r"[,;.:]", before)[-1]
     is_denied = _DENIED_AFTERWARDS.search(after) or _DENIED_WITHIN.search(found[0])
-    if NOTHING.search(clause) or is_denied or _MIMIC.search(wording):
+    if (
+        (NOTHING.search(clause) and "sure" not in clause.split())
+        or is_denied
+        or _MIMIC.search(wording)
+    ):
         return "negated"
     return "uncertain" if _DOUBT.search(wording) else edge_of(text)
 

@@ -134,6 +134,8 @@ def on_the_clock(style):
         lambda _, s: f"{s // 60:.0f}:{s % 60:05.2f}",
         lambda _, s: f"{s // 3600:02.0f}:{s // 60 % 60:02.0f}:{s % 60:05.2f}",
         lambda _, s: f"{s // 60:.0f} min {s % 60:g} s",
+        lambda _, s: f"{s // 60:.0f}'{s % 60:g}''",
+        lambda _, s: f'="{s}"',
         on_the_clock("%H:%M:%S.%f"),
         on_the_clock("%I:%M:%S.%f %p"),
         on_the_clock("%Y-%m-%dT%H:%M:%S.%f"),
@@ -175,6 +177,7 @@ EARLY = [KnownRecording("b.edf", 7200, start_clock=time(0, 30))]
     ("row", "option", "answers"),
     [
         ("01:00:00;01:01:00", "time_format", {"elapsed": (3600, 3660), "clock": (1800, 1860)}),
+        ("01:05;01:07", "time_format", {"elapsed": (65, 67), "clock": (2100, 2220)}),
         ("1,200;1,260", "decimal_mark", {"comma": (1.2, 1.26), "point": (1200, 1260)}),
         ("1.200;1.260", "decimal_mark", {"point": (1.2, 1.26), "comma": (1200, 1260)}),
     ],
@@ -193,6 +196,7 @@ def test_an_ambiguous_time_is_flagged_with_the_option_that_settles_it(row, optio
         ("b.edf;7100;7300", "ends after the recording"),
         ("b.edf;-5;10", "starts before the recording"),
         ("b.edf;50;40", "ends before it starts"),
+        ("b.edf;0.00694;0.00764", "are its times in seconds"),
         ("b.edf;50;", "no end"),
         ("b.edf;about noon;40", "not a time"),
         ("b.edf;50;5;60;5", "more cells"),
@@ -204,6 +208,14 @@ def test_a_faulty_row_is_flagged_and_the_others_are_taken(row, reason):
     assert (preview.seizures, preview.rows_seen, preview.rows_taken) == (SEIZURES, 4, 3)
     assert [flagged.row for flagged in preview.flagged] == [5]
     assert reason in preview.flagged[0].reason
+
+
+def test_a_headings_pattern_decides_how_its_times_are_read():
+    assert read("file;start;duration (hh:mm)\nb;60;0:02").seizures == {"b.edf": ((60, 180),)}
+    text = "file;start (mm:ss);end (mm:ss)\nb;01:05;01:07\nb;10.30;11.15"
+    preview = read(text, EARLY)
+    assert preview.seizures == {"b.edf": ((65, 67),)}
+    assert "is not written as mm:ss" in preview.flagged[0].reason
 
 
 def test_a_time_of_day_needs_its_date_in_a_recording_of_several_days():

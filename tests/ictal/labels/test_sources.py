@@ -61,6 +61,7 @@ def test_start_and_end_marks_are_paired(start, end):
     [
         *("No seizure", "no sz", "Not a seizure", "non-seizure", "nonseizure", "Seizure-free"),
         *("Kein Anfall", "Pas de crise", "Seizure: no", "Postictal", "pre-ictal", "Interictal"),
+        *("Sz neg", "wasn't a seizure", "Seizure (not epileptic)"),
         *("Pseudoseizure", "Non-epileptic seizure", "Size check", "Recording start", "无发作"),
     ],
 )
