@@ -158,7 +158,7 @@ def new_page(browser):
         context.set_default_timeout(PATIENCE_MS)
         context.on("request", watch_request)
         context.on("response", watch_response)
-        context.on("weberror", lambda error: faults.append(str(error.error)))
+        context.on("weberror", lambda error: faults.append(error.error.stack or str(error.error)))
         return context.new_page()
 
     yield open_page
