@@ -108,6 +108,12 @@ def group_paths(
             f"The folders and names of {strays} recording(s) tell no patient. They are taken to "
             f"be one patient, “{unnamed}”."
         )
+    folders = {PurePosixPath(path).parent for path in mains if not BIDS_SUBJECT.search(path)}
+    if len(folders) == 1 and min(folders).name and (count := len(set(patients.values()))) > 1:
+        warnings.append(
+            f"One folder holds all recordings, and their names are taken to show {count} patients. "
+            "Check that they are not one."
+        )
     recordings = tuple(
         GroupedRecording(path, patients[path] or unnamed, kinds[path], companions[path])
         for path in mains

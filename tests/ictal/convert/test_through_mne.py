@@ -34,10 +34,14 @@ def brainvision(folder, microvolts=MICROVOLTS):
     return folder / "a.vhdr"
 
 
-def eeglab(folder):
+def eeglab(folder, version="v5"):
     notes = [np.array(["Anfall ü"]), np.array([2.0]), np.array([1.0])]
-    export_set(str(folder / "a.set"), MICROVOLTS / 1e6, 250, NAMES, annotations=notes)
+    export_set(str(folder / "a.set"), MICROVOLTS / 1e6, 250, NAMES, annotations=notes, fmt=version)
     return folder / "a.set"
+
+
+def eeglab_hdf5(folder):
+    return eeglab(folder, "v7.3")
 
 
 def eeglab_pair(folder, link="renamed since.fdt"):
@@ -73,7 +77,7 @@ def rewrite(path, old, new, encoding="utf-8"):
     path.write_text(text.replace(old, new), encoding=encoding, newline="\r\n")
 
 
-@pytest.mark.parametrize("write", [brainvision, eeglab, eeglab_pair, fif, packed_fif])
+@pytest.mark.parametrize("write", [brainvision, eeglab, eeglab_hdf5, eeglab_pair, fif, packed_fif])
 def test_samples_annotations_and_the_start_survive(tmp_path, write):
     recording = open_recording(write(tmp_path))
     assert (list(recording.labels), recording.duration_s) == (NAMES, 1234 / 250)
@@ -142,7 +146,7 @@ def test_a_fif_in_several_parts_is_read_whole_or_not_at_all(tmp_path):
         open_recording(first)
 
 
-@pytest.mark.parametrize("write", [brainvision, eeglab, eeglab_pair, fif, packed_fif])
+@pytest.mark.parametrize("write", [brainvision, eeglab, eeglab_hdf5, eeglab_pair, fif, packed_fif])
 def test_a_cut_file_is_refused_without_quoting_it(tmp_path, write):
     path = write(tmp_path)
     cut = path.with_suffix(".fdt") if write is eeglab_pair else path

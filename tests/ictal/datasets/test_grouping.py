@@ -37,7 +37,7 @@ LAYOUTS = {
 def test_each_recording_gets_its_patient(layout):
     grouping = group_paths(LAYOUTS[layout])
     assert {each.path: each.patient for each in grouping.recordings} == LAYOUTS[layout]
-    assert bool(grouping.warnings) == (layout == "nothing tells")
+    assert bool(grouping.warnings) == (layout in ("nothing tells", "flat in a folder"))
 
 
 def test_companions_go_with_their_recording():
