@@ -1,5 +1,6 @@
 """The ``ictalab`` command. Each subcommand is a module here that defines ``command``."""
 
+import gc
 import importlib
 import pkgutil
 import sys
@@ -58,4 +59,6 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # Collecting the science libraries' objects would add a second to the exit.
+    sys.exit(status)

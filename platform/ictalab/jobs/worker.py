@@ -1,5 +1,6 @@
 """What runs inside a Celery worker: the one task, and the signs of life."""
 
+import gc
 import logging
 import os
 import threading
@@ -75,6 +76,7 @@ def _database_may_be_away() -> Iterator[None]:
 def _load_handlers(**_: object) -> None:
     """Import the science once, before the pool's processes are forked."""
     chores()
+    gc.freeze()  # Its memory then stays shared, and the processes end quickly.
 
 
 @signals.worker_ready.connect
