@@ -77,7 +77,7 @@ def test_ten_thousand_columns_give_small_pages_and_the_gain_finds_the_seizures_b
     assert feature_set.n_columns > 10_000
     table = researcher.get(f"/features/{feature_set.pk}/?band=4-8&feature=LL&columns=2")
     assert [heading["channel"] for heading in table.context["headings"]] == [
-        *LONGITUDINAL_BIPOLAR[9:]
+        *LONGITUDINAL_BIPOLAR[8:16]
     ]
     explorer = researcher.get(f"/features/{feature_set.pk}/explore/")
     assert explorer.context["gain_figures"]["band"]["data"][0]["x"][0] == "4-8"

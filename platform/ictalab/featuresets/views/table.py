@@ -20,7 +20,7 @@ from ictalab.web import pages
 from ictalab.web.pages import Request
 
 ROWS_SHOWN = 20
-COLUMNS_SHOWN = 9
+COLUMNS_SHOWN = 8
 BEST_SHOWN = 10
 
 
