@@ -34,7 +34,7 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray:
 
 
 class Lanes(types.Type):
-    def __init__(self, element: types.Integer | types.Float) -> None:
+    def __init__(self, element: Any) -> None:
         self.element, self.count = element, 8 * BYTES // element.bitwidth
         super().__init__(name=f"Lanes({element})")
 

@@ -22,13 +22,17 @@ _ONE = np.uint64(1)
 
 
 def edits(pairs: Pairs) -> NDArray[np.float64]:
-    """The common subsequence's length and the Levenshtein distance, shaped (2, pairs)."""
+    """The common subsequence's length and the Levenshtein distance, shaped (2, pairs).
+
+    The second costs the most, and is left meaningless unless DB4 is among the features.
+    """
     codes, levels = pairs.windows.shared(symbols)
     n = pairs.windows.length
     places = np.zeros((len(levels), _LANES), dtype=np.uint64)
     others, carries = aligned((n, _LANES), np.uint32), aligned((n, 3, _LANES), np.uint64)
     results = np.empty((2, len(pairs)))
-    _edit_all(codes, *pairs.starts, places.ravel(), others, carries, results)
+    both = "DB4" in pairs.windows.settings.features
+    _edit_all(codes, *pairs.starts, both, places.ravel(), others, carries, results)
     return results
 
 
@@ -45,6 +49,7 @@ def _edit_all(
     codes: NDArray,
     own: NDArray,
     reference: NDArray,
+    both: bool,
     places: NDArray,
     others: NDArray,
     carries: NDArray,
@@ -72,7 +77,7 @@ def _edit_all(
                 for i in range(height):
                     places[x[i] * _LANES + lane] |= _ONE << np.uint64(i)
             columns = slice(max(top - reach, 0), top + height + reach)
-            unmatched, rises, falls = _sweep(places, others[columns], carries[columns])
+            unmatched, rises, falls = _sweep(places, others[columns], carries[columns], both)
             used = (_ONE << np.uint64(height)) - _ONE
             for lane in range(lanes):
                 results[0, first + lane] += count_ones(~lane_of(unmatched, lane) & used)
@@ -84,7 +89,9 @@ def _edit_all(
 
 
 @kernel
-def _sweep(places: NDArray, others: NDArray, carries: NDArray) -> tuple[NDArray, NDArray, NDArray]:
+def _sweep(
+    places: NDArray, others: NDArray, carries: NDArray, both: bool
+) -> tuple[NDArray, NDArray, NDArray]:
     """Take one word of rows across the columns; ``carries`` passes each column to the next word."""
     word, one, top = splat(_WORD), splat(_ONE), splat(np.uint64(_BITS))
     unmatched, rises, falls = word, word, splat(np.uint64(0))
@@ -96,6 +103,8 @@ def _sweep(places: NDArray, others: NDArray, carries: NDArray) -> tuple[NDArray,
         total = unmatched + matched + load(carries, carry)
         store(carries, carry, total >> top)
         unmatched = (total | (unmatched ^ matched)) & word
+        if not both:
+            continue
 
         rose, fell = load(carries, carry + _LANES), load(carries, carry + 2 * _LANES)
         level = equal | falls
