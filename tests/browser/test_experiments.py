@@ -106,11 +106,13 @@ def test_the_slider_moves_the_confusion_matrix_the_events_and_the_timeline(page,
     with page.expect_download() as saved:
         page.get_by_role("button", name="Save “ROC” as SVG").click()
     assert "False positive rate" in saved.value.path().read_text()
-    box = page.locator("#timeline")
-    box.scroll_into_view_if_needed()
     drawn(page)
+    page.locator("#timeline").hover()
+    box = page.locator("#timeline").bounding_box()
     with page.expect_response(re.compile("timeline.*start_s=")):
-        box.drag_to(box, source_position={"x": 300, "y": 200}, target_position={"x": 600, "y": 200})
+        page.mouse.down()
+        page.mouse.move(box["x"] + 300, box["y"] + box["height"] / 2, steps=3)
+        page.mouse.up()
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function(
         "[...document.querySelectorAll('.plot .main-svg')].every(s => s.clientWidth < 390)"
@@ -174,3 +176,12 @@ def test_the_report_opens_without_a_network_and_prints(page, board, new_page, tm
     overflowing = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth + 1).length"
     assert report.locator(".card").evaluate_all(overflowing) == 0
     assert report.pdf(format="A4").startswith(b"%PDF")
+
+
+def test_going_back_to_the_form_shows_the_steps_of_the_chosen_method(page, board):
+    open_form(page, board, "volatility")
+    page.get_by_role("link", name="Jobs").click()
+    page.wait_for_url("**/jobs/")
+    page.go_back()
+    expect(page.get_by_role("radio", name="Volatility")).to_be_checked()
+    expect(page.locator("#steps h3")).to_contain_text("Volatility")

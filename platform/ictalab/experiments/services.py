@@ -92,7 +92,7 @@ def _feature_seconds(
     by_key = {str(recording.pk): recording for recording in recordings}
     by_focus = settings.compares_with("other")
     alike = grouped(used, lambda case: tuple(sorted(case.focus)) if by_focus else ())
-    recipe = Recipe(features=settings)
+    recipe = Recipe.model_validate({"features": settings})
     return sum(plan([by_key[c.key] for c in own], recipe).seconds for own in alike.values())
 
 

@@ -64,7 +64,7 @@ def test_what_will_be_left_out_or_leak_is_said_before_queuing(study, researcher)
     form = untouched(researcher.get(f"/studies/{study.pk}/experiments/new/?method=whole-brain"))
     change = {"protocol": "holdout", "holdout": form["recordings"][:1]}
     page = researcher.post(f"/studies/{study.pk}/experiments/check/", form | change).text
-    assert "too short for the method" in page
+    assert "were used instead of 60 s" in page
     assert "Optimistic" in page
 
 

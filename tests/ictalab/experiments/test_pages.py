@@ -11,7 +11,7 @@ from sklearn.metrics import roc_auc_score
 from ictalab.experiments import services
 from ictalab.experiments.models import Run
 from ictalab.studies.access import ready_recordings
-from ictalab.studies.models import Patient, Recording
+from ictalab.studies.models import Patient, Recording, Seizure
 from tests.support.experiments import QUICK, quick
 
 SECTIONS = ("", "latency/", "importance/", "method/", "record/")
@@ -207,3 +207,46 @@ def test_outsiders_get_404_and_readers_change_nothing(study, people, client_of, 
     assert "has no recording" in answer.json()["detail"]
     assert outsider.get(f"/studies/{theirs.pk}/experiments/compare/{both}").status_code == 404
     assert outsider.get(f"/studies/{theirs.pk}/experiments/new/?clone={run.pk}").status_code == 404
+
+
+@pytest.mark.parametrize("protocol", ["leave-recording-out", "chronological", "as-published"])
+def test_every_page_opens_under_each_protocol(finish, researcher, protocol):
+    run = finish(quick(protocol=protocol))
+    for section in SECTIONS:
+        assert researcher.get(f"/runs/{run.pk}/{section}").status_code == 200
+    report = body(researcher.get(f"/api/v1/runs/{run.pk}/report.html")).decode()
+    assert "of the people whom it is tested on" in report
+    assert ("99.6%" in report) == (protocol == "as-published")
+
+
+def test_a_test_part_without_seizures_gives_reasons_in_place_of_figures(study, finish, researcher):
+    Seizure.objects.filter(recording__patient__code="synthetic03").delete()
+    runs = [finish(quick(protocol={"kind": "holdout", "holdout": ["synthetic03"]})) for _ in "ab"]
+    board = f"/studies/{study.pk}/experiments/"
+    for page in (
+        f"/runs/{runs[0].pk}/",
+        board,
+        f"{board}compare/?run={runs[0].pk}&run={runs[1].pk}",
+    ):
+        assert "No window lies in a seizure." in researcher.get(page).text
+    assert "There are no seizures." in researcher.get(f"/runs/{runs[0].pk}/latency/").text
+    assert "too little to go by" in researcher.get(f"/runs/{runs[0].pk}/").text
+
+
+def test_the_api_refuses_malformed_settings_with_400(study, researcher):
+    specs = [
+        {"method": 5},
+        {"options": 5},
+        {"classifier": {"kind": []}},
+        {"protocol": None},
+        {"features": {"channels": ["FP1-F7\x00"]}},
+        {"features": {"shift_s": 1e-9}},
+        {"unknown": 1},
+    ]
+    grids = [{"": [1]}, {"seed": [None]}, {"method": [[]]}, {"classifier": [5]}, {"alarm.": [1]}]
+    bodies = [{"spec": spec, "grid": {"seed": [1]}} for spec in specs]
+    bodies += [{"grid": grid} for grid in grids] + [{"name": "\x00", "grid": {"seed": [1]}}]
+    for content in bodies:
+        answer = researcher.post(f"/api/v1/studies/{study.pk}/sweeps", content, "application/json")
+        assert answer.status_code == 400, content
+    assert not Run.objects.exists()

@@ -68,7 +68,7 @@ def check(request: Request, study_id: UUID) -> HttpResponse:
 def _form(request: Request, study: Study) -> ExperimentForm:
     require(request.user, study.team, Ability.RESEARCH)
     data, origin = submitted(request), from_query(request, _Origin)
-    method = (data or request.GET).get("method")
+    method = (data or request.GET).get("method", "")
     method = method if method in METHODS else DEFAULT_METHOD
     if data is not None:
         return ExperimentForm(data, study=study, spec=ExperimentSpec.of(method))

@@ -65,5 +65,9 @@ form.addEventListener("htmx:afterSettle", ({ target }) => {
   if (form.elements.feature_set) form.elements.feature_set.value = featureSet;
   form.dispatchEvent(new Event("input"));
 });
-addEventListener("pageshow", show);
+addEventListener("pageshow", () => {
+  // Going back can restore the chosen method without the steps that were fetched for it.
+  if (valueOf("method") !== valueOf("preset")) form.querySelector(".tiles").dispatchEvent(new Event("change"));
+  show();
+});
 show();
