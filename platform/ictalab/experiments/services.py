@@ -75,6 +75,8 @@ def draft_runs(
     seconds: dict[FeatureSettings, float] = {}
     combinations = [("", spec)] if grid is None else expand(spec, grid)
     for words, each in combinations[:: math.ceil(len(combinations) / most_checked)]:
+        if feature_set and each.features == feature_set.settings:
+            each = each.model_copy(update={"adapt": False})  # The user chose these features.
         try:
             prepared = prepare(each, cases)
             if (settings := needed_features(prepared.spec)) and settings not in seconds:

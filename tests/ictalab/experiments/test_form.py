@@ -93,6 +93,7 @@ def test_a_feature_set_brings_its_settings_and_recordings(study, researcher, run
     run = Run.objects.get()
     assert (run.spec.features, run.feature_set, run.snapshot.n_recordings) == (settings, built, 4)
     assert run.job.succeeded
+    assert not run.spec.adapt
     assert not run.job.parts.exists()
 
 
