@@ -19,7 +19,6 @@ LIBRARIES = (
     "scipy",
     "numba",
     "PyWavelets",
-    "rapidfuzz",
     "scikit-learn",
     "imbalanced-learn",
     "timescoring",

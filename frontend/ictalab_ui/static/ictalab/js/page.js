@@ -1,4 +1,5 @@
 // Behaviour that every page has, switched on by attributes in its markup.
+import "./groups.js";
 import { drawPlotsIn } from "./plots.js";
 
 drawPlotsIn(document);
