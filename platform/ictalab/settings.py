@@ -33,6 +33,8 @@ INSTALLED_APPS = [
     "ictalab.uploads",
     "ictalab.featuresets",
     "ictalab.experiments",
+    "ictalab.registry",
+    "ictalab.detections",
 ]
 
 MIDDLEWARE = [

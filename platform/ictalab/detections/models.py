@@ -1,0 +1,157 @@
+import io
+
+import numpy as np
+from django.db import models
+from django.urls import reverse
+from numpy.typing import NDArray
+
+from ictalab import storage
+from ictalab.accounts.models import Identified, TeamQuerySet, User
+from ictalab.jobs.models import Job
+from ictalab.registry.models import LONGEST_ALIAS, LONGEST_NAME, NamedModel, Version
+from ictalab.studies.models import Recording, Study
+
+_STALE = "The recording's unit was changed after the model ran. Run the model again."
+
+
+class OfVersion(Identified):
+    """Keeps a version's name as text, for when it has been withdrawn or deleted."""
+
+    version = models.ForeignKey(Version, models.SET_NULL, null=True, related_name="+")
+    model_name = models.CharField(max_length=LONGEST_NAME)
+    version_number = models.PositiveIntegerField()
+
+    class Meta:
+        abstract = True
+
+    @property
+    def model_label(self) -> str:
+        return f"{self.model_name} v{self.version_number}"
+
+
+class Screening(OfVersion):
+    """What one version found in one recording. It exists only once it is complete."""
+
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="screenings")
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+    content_key = models.CharField(max_length=64, help_text="The recording's, when it ran.")
+    model_checksum = models.CharField(max_length=64, blank=True)
+    threshold = models.FloatField()
+    stored_warnings = models.JSONField(default=list)
+
+    team_path = "recording__patient__study__team"
+    objects = TeamQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-created_at"]
+        constraints = [
+            models.UniqueConstraint(fields=["recording", "version"], name="one_screening_each")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.model_label} on {self.recording}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("detections:screening", args=[self.pk])
+
+    @property
+    def is_stale(self) -> bool:
+        return self.content_key != self.recording.content_key
+
+    @property
+    def warnings(self) -> list[str]:
+        """To be shown wherever its detections are."""
+        return [*[_STALE] * self.is_stale, *self.stored_warnings]
+
+    @property
+    def object_prefix(self) -> str:
+        return f"{self.recording.object_prefix}/screenings/{self.pk}"
+
+    @property
+    def scores_key(self) -> str:
+        return f"{self.object_prefix}/scores-1.npy"
+
+    def scores(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """When each window ends, in seconds, and its score before any smoothing."""
+        end_s, score = np.load(io.BytesIO(storage.get(self.scores_key)), allow_pickle=False)
+        return end_s, score
+
+
+class Detection(Identified):
+    """A model's alarm. It is not a label."""
+
+    screening = models.ForeignKey(Screening, models.CASCADE, related_name="detections")
+    start_s = models.FloatField()
+    end_s = models.FloatField()
+    raised_s = models.FloatField()
+    confidence = models.FloatField()
+
+    team_path = "screening__recording__patient__study__team"
+    objects = TeamQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["start_s"]
+
+    def __str__(self) -> str:
+        return f"{self.start_s:g}–{self.end_s:g} s"
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+
+class Batch(OfVersion):
+    """One request to run a version on recordings."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="batches")
+    job = models.ForeignKey(Job, models.RESTRICT, related_name="+")
+    alias = models.CharField(max_length=LONGEST_ALIAS, blank=True, help_text="That chose it.")
+    is_automatic = models.BooleanField(default=False)
+
+    team_path = "study__team"
+    objects = TeamQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-created_at"]
+        verbose_name_plural = "batches"
+
+    def __str__(self) -> str:
+        return self.model_label + (f" ({self.alias})" if self.alias else "")
+
+    def get_absolute_url(self) -> str:
+        return reverse("detections:batch", args=[self.pk])
+
+
+class BatchItem(Identified):
+    """A recording of a batch. It waits until it has a screening or a problem."""
+
+    batch = models.ForeignKey(Batch, models.CASCADE, related_name="items")
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="batch_items")
+    screening = models.ForeignKey(Screening, models.CASCADE, null=True, related_name="+")
+    problem = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return str(self.recording)
+
+
+class Rule(Identified):
+    """Runs a model on every recording that is added to a study."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="detection_rules")
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    model = models.ForeignKey(NamedModel, models.CASCADE, related_name="+")
+    # A version's number or an alias. It is looked up at each upload.
+    selector = models.CharField(max_length=LONGEST_ALIAS)
+
+    team_path = "study__team"
+    objects = TeamQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["created_at"]
+        constraints = [
+            models.UniqueConstraint(fields=["study", "model", "selector"], name="one_rule_each")
+        ]
+
+    def __str__(self) -> str:
+        chosen = f"v{self.selector}" if self.selector.isdecimal() else f"({self.selector})"
+        return f"{self.model} {chosen}"

@@ -1,0 +1,1 @@
+"""Named models, their versions and aliases, and sharing them between teams."""
