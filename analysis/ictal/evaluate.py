@@ -5,17 +5,18 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ictal.cases import Case
-from ictal.detector import Detector, Fit, Outcome, TableProvider
+from ictal.detector import Detector, Fit, Outcome, Scores, TableProvider
 from ictal.detector.fitting import fit_detector
 from ictal.detector.signals import Signals
 from ictal.detector.training import OneClassError
 from ictal.errors import InputError
 from ictal.experiment import ExperimentSpec, Prepared, prepare
 from ictal.features import open_channels
+from ictal.intervals import Interval
 from ictal.methods import METHODS
 from ictal.predictions import Evaluation, FoldReport, RecordingPredictions
 from ictal.progress import Progress, portion, silent
-from ictal.protocols import AsPublished, Split, default_protocol
+from ictal.protocols import AsPublished, Part, Split, default_protocol
 from ictal.protocols.splits import listed
 from ictal.sources import ArraySource
 from ictal.windows import is_ictal
@@ -123,32 +124,42 @@ def _test(
 ) -> list[RecordingPredictions]:
     cases, tested = split.test.cases, []
     for number, case in enumerate(cases):
-        stretches, seizures = signals.stretches(case), case.seizures or ()
+        stretches = signals.stretches(case)
         report = portion(progress, number / len(cases), (number + 1) / len(cases))
         scores = detector.score_signal(signals.of(case), stretches[-1][1], report)
-        held = split.test.holds(case, scores.end_s)
-        start_s, end_s = scores.start_s[held], scores.end_s[held]
-        tested.append(
-            RecordingPredictions(
-                key=case.key,
-                name=case.name,
-                patient=case.patient,
-                person=case.person,
-                study=case.study,
-                fold=fold,
-                stretches=stretches,
-                seizures=seizures,
-                start_s=start_s,
-                end_s=end_s,
-                ictal=is_ictal(start_s, end_s, seizures),
-                score=scores.score[held],
-                rule=detector.head.rule,
-                band_scores={band: score[held] for band, score in scores.bands.items()},
-                band_rules={band: head.rule for band, head in detector.bands.items()},
-                complete=split.test.lot is None,
-            )
-        )
+        tested.append(predictions_of(detector, scores, case, stretches, split.test, fold))
     return tested
+
+
+def predictions_of(
+    detector: Detector,
+    scores: Scores,
+    case: Case,
+    stretches: tuple[Interval, ...],
+    test: Part,
+    fold: int = 0,
+) -> RecordingPredictions:
+    """Those of a recording's scores that belong to a test part, with their labels."""
+    held, seizures = test.holds(case, scores.end_s), case.seizures or ()
+    start_s, end_s = scores.start_s[held], scores.end_s[held]
+    return RecordingPredictions(
+        key=case.key,
+        name=case.name,
+        patient=case.patient,
+        person=case.person,
+        study=case.study,
+        fold=fold,
+        stretches=stretches,
+        seizures=seizures,
+        start_s=start_s,
+        end_s=end_s,
+        ictal=is_ictal(start_s, end_s, seizures),
+        score=scores.score[held],
+        rule=detector.head.rule,
+        band_scores={band: score[held] for band, score in scores.bands.items()},
+        band_rules={band: head.rule for band, head in detector.bands.items()},
+        complete=test.lot is None,
+    )
 
 
 def _report(fit: Fit, split: Split, fold: int, tested: list[RecordingPredictions]) -> FoldReport:

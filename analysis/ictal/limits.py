@@ -29,6 +29,10 @@ MAX_ZIP_RATIO = 200
 ZIP_RATIO_FREE_BYTES = 256 * 1024**2
 """Archives that unpack to less than this may have any ratio."""
 
+MAX_MODEL_BYTES = 256 * 1024**2
+"""A model file, packed or unpacked. The default forest takes under a tenth of it."""
+MAX_MODEL_JSON_BYTES = 8 * 1024**2
+
 
 def describe_size(n_bytes: float) -> str:
     """A size as people read it, such as ``32 MiB``."""

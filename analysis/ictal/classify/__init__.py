@@ -1,6 +1,7 @@
 """Classifiers, the search over their settings, and the fitted model that scores windows."""
 
 from ictal.classify.kinds import (
+    BoostedTrees,
     Classifier,
     Forest,
     LinearDiscriminant,
@@ -18,6 +19,7 @@ from ictal.classify.model import Calibration, Model
 from ictal.classify.search import Search
 
 __all__ = [
+    "BoostedTrees",
     "Calibration",
     "Classifier",
     "Forest",

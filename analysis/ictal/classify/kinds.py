@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import ConfigDict, Field
 from sklearn.base import BaseEstimator
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.ensemble import RandomForestClassifier
+from sklearn.ensemble import HistGradientBoostingClassifier, RandomForestClassifier
 from sklearn.linear_model import LogisticRegression, RidgeClassifier
 from sklearn.naive_bayes import GaussianNB
 from sklearn.neighbors import KNeighborsClassifier
@@ -268,6 +268,35 @@ class Forest(ClassifierKind):
         )
 
 
+class BoostedTrees(ClassifierKind):
+    """Small trees grown in turn, each on the errors of those before it."""
+
+    model_config = ConfigDict(title="Gradient-boosted trees")
+    scaled = False
+    kind: Literal["boosted-trees"] = "boosted-trees"
+    trees: int = Field(100, ge=1, le=2_000, title="Trees", description="How many are added up.")
+    learning_rate: tuple[Annotated[float, Field(ge=1e-3, le=1)], ...] = _tried(
+        (0.1,), "Learning rate", "The weight of each tree."
+    )
+    leaves: tuple[Annotated[int, Field(ge=2, le=255)], ...] = _tried(
+        (15,), "Leaves", "The most in one tree."
+    )
+    min_leaf: tuple[Annotated[int, Field(ge=1, le=10_000)], ...] = _tried(
+        (20,), "Smallest leaf", "In training windows."
+    )
+
+    def build(self, setting: Setting, shape: Shape, seed: int) -> BaseEstimator:
+        # Early stopping would validate on windows that overlap the training ones.
+        return HistGradientBoostingClassifier(
+            learning_rate=setting["learning_rate"],
+            max_iter=self.trees,
+            max_leaf_nodes=setting["leaves"],
+            min_samples_leaf=setting["min_leaf"],
+            early_stopping=False,
+            random_state=seed,
+        )
+
+
 class Threshold(ClassifierKind):
     """No model: the one feature whose high values best mark a seizure is the score."""
 
@@ -289,6 +318,7 @@ Classifier = Annotated[
     | Parzen
     | Tree
     | Forest
+    | BoostedTrees
     | Threshold,
     Field(discriminator="kind"),
 ]

@@ -1,6 +1,6 @@
 """A fitted detector: all that was learnt, and the scoring of a recording with it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -73,11 +73,21 @@ class Detector:
 
     def score_signal(self, signal: Signal, span_s: float, progress: Progress) -> Scores:
         """As :meth:`score`, where the feature tables may have been computed already."""
+
+        def reported() -> Iterator[FeatureTable]:
+            for table in self.encoder.rows(signal, self.recipe, padded=True):
+                if len(table):
+                    progress(min(table.end_s[-1] / span_s, 1), "Scoring windows")
+                yield table
+
+        return self.score_rows(reported())
+
+    def score_rows(self, tables: Iterable[FeatureTable]) -> Scores:
+        """Score what the encoder gave."""
         heads = [self.head, *self.bands.values()]
         blocks = [np.empty((2 + len(heads), 0))]
-        for table in self.encoder.rows(signal, self.recipe, padded=True):
+        for table in tables:
             if len(table):
-                progress(min(table.end_s[-1] / span_s, 1), "Scoring windows")
                 scores = (each.model.score(values_of(table, each.model.columns)) for each in heads)
                 blocks.append(np.array([table.start_s, table.end_s, *scores]))
         start_s, end_s, score, *by_band = np.hstack(blocks)

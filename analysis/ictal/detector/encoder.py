@@ -3,14 +3,23 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ictal.detector.recipe import Recipe
 from ictal.detector.signals import Signal
-from ictal.features import FeatureTable, SignalStatistics
+from ictal.features import FeatureTable, SignalStatistics, column_names
 from ictal.parameters import Parameters
 
 
 class Encoder(Parameters):
-    """Whatever was learnt about the signal, as plain numbers. It never looks ahead in time."""
+    """Whatever was learnt about the signal, as plain numbers. It never looks ahead in time.
+
+    Its fields are stored in model files and read back from strangers', so each needs its bounds.
+    """
+
+    def columns(self, recipe: Recipe, focus: frozenset[str]) -> tuple[str, ...]:
+        """The rows' columns. Raises ``InputError`` if what was learnt does not fit the recipe."""
+        raise NotImplementedError
 
     def rows(self, signal: Signal, recipe: Recipe, *, padded: bool) -> Iterator[FeatureTable]:
         """A row for each window, in time order.
@@ -18,6 +27,9 @@ class Encoder(Parameters):
         Without ``padded``, windows are left out whose past had to be made up because the
         recording had only just begun. Those are scored but never learnt from: a model would take
         the padding for a sign of the class.
+
+        So that it also runs on live signal, it yields the rows of each table or run of windows
+        before it takes the next, and never reads further back than it did for the one before.
         """
         raise NotImplementedError
 
@@ -30,6 +42,10 @@ class CatalogueFeatures(Encoder):
     """Features from the catalogue, finished with the training signal's statistics if need be."""
 
     statistics: SignalStatistics = SignalStatistics(signals={})
+
+    def columns(self, recipe: Recipe, focus: frozenset[str]) -> tuple[str, ...]:
+        tabled = column_names(recipe.features, focus)
+        return self.statistics.finish(recipe.features, tabled, np.empty((0, len(tabled))))[0]
 
     def rows(self, signal: Signal, recipe: Recipe, *, padded: bool) -> Iterator[FeatureTable]:
         for table in signal.tables():

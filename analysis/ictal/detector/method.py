@@ -45,6 +45,7 @@ class Method:
     ----------
     defaults : Settings of :class:`Recipe`, as they would be written in JSON.
     options : The class of its own settings.
+    encoder : The class of what :meth:`learn` returns, for a model file to be read into.
     uses_tables : False if it measures the signal itself, and takes only the channels, windows and
         rate from the feature settings.
     published : The paper's figures, as :class:`ictal.predictions.Evaluation` holds them.
@@ -56,6 +57,7 @@ class Method:
     citation: ClassVar[str]
     defaults: ClassVar[Mapping[str, Any]]
     options: ClassVar[type[Options]] = Options
+    encoder: ClassVar[type[Encoder]] = CatalogueFeatures
     uses_tables: ClassVar[bool] = True
     paper: ClassVar[PaperSplit]
     published: ClassVar[Mapping[str, Any]] = {}

@@ -86,7 +86,8 @@ class Signals(TableStore):
 
 
 def at_working_rate(source: ChannelSource, settings: FeatureSettings) -> ChannelSource:
-    return resample(source, settings.rate_hz or source.rate_hz, causal=True)
+    rate_hz = settings.rate_hz or source.rate_hz
+    return resample(source, rate_hz, causal=True, opening_s=settings.length_s)
 
 
 @dataclass(frozen=True)
@@ -102,14 +103,24 @@ class Run:
 
 
 def window_runs(source: ChannelSource, settings: FeatureSettings, run_s: float) -> Iterator[Run]:
-    """A source's windows, the same that feature extraction takes, about ``run_s`` at a time."""
+    """A source's windows, the same that feature extraction takes, about ``run_s`` at a time.
+
+    A source may grow between one run and the next.
+    """
     grid = WindowGrid(settings.length_s, settings.shift_s, source.rate_hz)
     step = max(int(run_s / settings.shift_s), 1)
-    for number, segment in enumerate(source.segments):
-        count = grid.count(segment.n_samples)
-        for first in range(0, count, step):
-            starts = grid.starts(first, min(first + step, count))
-            start_s, end_s = (
-                segment.start_s + edge / source.rate_hz for edge in (starts, starts + grid.length)
-            )
-            yield Run(number, first, starts, grid.length, start_s, end_s)
+    segments, number, first = source.segments, 0, 0
+    while number < len(segments):
+        if number == len(segments) - 1:
+            segments = source.segments
+        stop = min(first + step, grid.count(segments[number].n_samples))
+        if stop == first:
+            number, first = number + 1, 0
+            continue
+        starts = grid.starts(first, stop)
+        start_s, end_s = (
+            segments[number].start_s + edge / source.rate_hz
+            for edge in (starts, starts + grid.length)
+        )
+        yield Run(number, first, starts, grid.length, start_s, end_s)
+        first = stop

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import Field
 
+from ictal.arrays import Number, Positive
 from ictal.errors import InputError
 from ictal.features.batch import FLAT_VARIANCE
 from ictal.features.catalogue import CATALOGUE
@@ -26,9 +28,11 @@ _OUTPUTS = CATALOGUE[SUMMARY].outputs
 
 
 class _OneSignal(Parameters):
-    mean_uv: float
-    deviation_uv: float
-    shares: tuple[float, ...]
+    mean_uv: Number
+    deviation_uv: Positive
+    shares: tuple[Annotated[float, Field(ge=0, le=1)], ...] = Field(
+        min_length=len(BIN_CENTRES_UV), max_length=len(BIN_CENTRES_UV)
+    )
 
 
 class SignalStatistics(Parameters):

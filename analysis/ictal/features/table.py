@@ -1,7 +1,6 @@
 """The feature table, in memory and as a Parquet or CSV file."""
 
 import os
-import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -15,6 +14,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from ictal.errors import InputError
+from ictal.files import written_whole
 from ictal.spreadsheet import as_text
 
 FORMAT = 1
@@ -96,21 +96,10 @@ def write_tables(path: str | os.PathLike[str], tables: Iterable[FeatureTable]) -
     write = {".parquet": _write_parquet, ".csv": _write_csv}.get(path.suffix.lower())
     if write is None:
         raise InputError(f"{path.name} must end in .csv or .parquet, which chooses the format.")
-    if path.is_dir():
-        raise InputError(f"{path} is a folder.")
-    unfinished = path.with_name(f".{secrets.token_hex(8)}.part")
-    try:
-        file = unfinished.open("xb")
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from error
-    try:
-        with file:
-            remaining = iter(tables)
-            first = next(remaining)
-            rows = write(file, first.columns, chain([first], remaining))
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
+    with written_whole(path) as unfinished, unfinished.open("wb") as file:
+        remaining = iter(tables)
+        first = next(remaining)
+        rows = write(file, first.columns, chain([first], remaining))
     return rows, len(first.columns)
 
 

@@ -6,7 +6,9 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
+from scipy.ndimage import maximum_filter1d
 
+from ictal.arrays import Number
 from ictal.detector import Encoder, Method, Options, Outcome, Recipe, Signal, Training
 from ictal.detector.signals import Run, window_runs
 from ictal.errors import InputError
@@ -77,8 +79,13 @@ def spectra(samples: NDArray[np.float64], frame: int) -> NDArray[np.float64]:
 class Envelope(Encoder):
     """The first principal component of the training frames' spectra, and its mean there."""
 
-    component: tuple[float, ...]
-    mean: float
+    component: tuple[Number, ...]
+    mean: Number
+
+    def columns(self, recipe: Recipe, focus: frozenset[str]) -> tuple[str, ...]:
+        if len(self.component) != len(recipe.features.channels) * _options(recipe).frame_samples:
+            raise InputError("The principal component does not fit the channels and the frame.")
+        return _columns(recipe)
 
     def rows(self, signal: Signal, recipe: Recipe, *, padded: bool) -> Iterator[FeatureTable]:
         source, columns = signal.source(), _columns(recipe)
@@ -98,8 +105,7 @@ class Envelope(Encoder):
         first = stops[0] - count
         samples = source.read(run.segment, first * frame, stops[-1] * frame)
         projected = spectra(samples, frame) @ np.array(self.component) - self.mean
-        windows = np.lib.stride_tricks.sliding_window_view(projected, count)
-        return windows[stops - stops[0]].max(axis=1)
+        return maximum_filter1d(projected, count)[stops - stops[0] + count // 2]
 
 
 class EnvelopeForest(Method):
@@ -120,6 +126,7 @@ class EnvelopeForest(Method):
         "classifier": {"kind": "forest"},
     }
     options = EnvelopeOptions
+    encoder = Envelope
     uses_tables = False
     paper = PaperSplit(
         "shuffled each patient's blocks into 10 folds. It did so after SMOTE, whereas here no "

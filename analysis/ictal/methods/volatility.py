@@ -20,13 +20,14 @@ from ictal.protocols import PaperSplit
 
 _RUN_S = 600
 _MEDIAN_WINDOWS = 500
+_MOST_TRIANGLES = 10_000
 _MOST_SETTINGS = 5_000
 _MOST_REPORTED = 200
 _SHOWN_S = 2
 
 
 def _triangle_count(default: int, title: str, description: str) -> int:
-    return Field(default, ge=1, le=10_000, title=title, description=description)
+    return Field(default, ge=1, le=_MOST_TRIANGLES, title=title, description=description)
 
 
 class VolatilityOptions(Options):
@@ -84,10 +85,13 @@ def _options(recipe: Recipe) -> VolatilityOptions:
 class Rise(Encoder):
     """The logarithm of the last ``count`` triangles' average over that ``offset`` earlier."""
 
-    swing_uv: float
-    merge_samples: float
-    count: int
-    offset: int
+    swing_uv: float = Field(ge=0)
+    merge_samples: float = Field(ge=0)
+    count: int = Field(ge=1, le=_MOST_TRIANGLES)
+    offset: int = Field(ge=1, le=_MOST_TRIANGLES)
+
+    def columns(self, recipe: Recipe, focus: frozenset[str]) -> tuple[str, ...]:
+        return (f"{recipe.features.channels[0].replace('|', '/')}|raw|Volatility:rise",)
 
     def describe(self) -> dict[str, float]:
         return {"N": self.count, "offset": self.offset, "swing_uv": round(self.swing_uv, 3)}
@@ -97,7 +101,7 @@ class Rise(Encoder):
 
     def rows(self, signal: Signal, recipe: Recipe, *, padded: bool) -> Iterator[FeatureTable]:
         source, needed = signal.source(), self.count + self.offset
-        column = f"{source.names[0].replace('|', '/')}|raw|Volatility:rise"
+        columns = self.columns(recipe, frozenset())
         shape, lags = weights(self.count, _options(recipe).average), np.arange(self.count)
         for run in window_runs(source, recipe.features, _RUN_S * min(recipe.features.shift_s, 1)):
             if not run.first:
@@ -114,9 +118,7 @@ class Rise(Encoder):
             )
             rise[known > 0] = np.log(now / before)
             kept = padded | (known >= needed)
-            yield FeatureTable(
-                run.start_s[kept], run.end_s[kept], (column,), rise[kept, np.newaxis]
-            )
+            yield FeatureTable(run.start_s[kept], run.end_s[kept], columns, rise[kept, np.newaxis])
 
     def latencies(self, onset: Onset, signals: Signals, options: VolatilityOptions) -> NDArray:
         """Where each setting puts the onset, less the mark: (counts, offsets), in s."""
@@ -161,6 +163,7 @@ class Volatility(Method):
         "classifier": {"kind": "threshold"},
     }
     options = VolatilityOptions
+    encoder = Rise
     uses_tables = False
     paper = PaperSplit(
         "chose its settings on one patient's recordings, and tried them on that patient and "

@@ -1,6 +1,6 @@
 """Electrode names and montages, so that one feature set serves recordings from any machine."""
 
-from ictal.montage.derived import derive, derived_rate
+from ictal.montage.derived import derive, derived_rate, deriving
 from ictal.montage.names import (
     LONGITUDINAL_BIPOLAR,
     MONTAGES,
@@ -20,6 +20,7 @@ __all__ = [
     "channel_name",
     "derive",
     "derived_rate",
+    "deriving",
     "eeg_flags",
     "electrodes_of",
     "missing_electrodes",

@@ -1,6 +1,6 @@
 """Channels computed from a recording's signals as they are read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,14 @@ def derive(recording: Recording, channels: Sequence[str]) -> ChannelSource:
         for _, members in sorted(by_rate.items(), reverse=True)
     ]
     return _Derived(tuple(channels), recipes, average, groups)
+
+
+def deriving(
+    labels: Sequence[str], channels: Sequence[str]
+) -> Callable[[NDArray[np.float64]], NDArray[np.float64]]:
+    """What :func:`derive` does, for arrays shaped (signals, samples) that share a rate."""
+    recipes, average, _ = _plan(labels, channels)
+    return lambda samples: _combine(recipes, average, dict(enumerate(samples)), samples.shape[1])
 
 
 def derived_rate(
@@ -102,14 +110,20 @@ class _Derived:
         signals: dict[int, NDArray[np.float64]] = {}
         for members, source in self._groups:
             signals.update(zip(members, source.read(segment, start, stop), strict=True))
-        average = np.zeros(length if self._average else 0)
-        _add(self._average, signals, average)
-        samples = np.zeros((len(self._recipes), length))
-        for row, recipe in zip(samples, self._recipes, strict=True):
-            _add(recipe.terms, signals, row)
-            if recipe.averaged:
-                row -= average
-        return samples
+        return _combine(self._recipes, self._average, signals, length)
+
+
+def _combine(
+    recipes: list[Recipe], averaged: Terms, signals: dict[int, NDArray[np.float64]], length: int
+) -> NDArray[np.float64]:
+    average = np.zeros(length if averaged else 0)
+    _add(averaged, signals, average)
+    samples = np.zeros((len(recipes), length))
+    for row, recipe in zip(samples, recipes, strict=True):
+        _add(recipe.terms, signals, row)
+        if recipe.averaged:
+            row -= average
+    return samples
 
 
 def _add(terms: Terms, signals: dict[int, NDArray[np.float64]], total: NDArray[np.float64]) -> None:

@@ -1,7 +1,7 @@
 """Command-line options that make an experiment's settings."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin
@@ -10,9 +10,17 @@ import click
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from ictal.cases import Case
 from ictal.errors import InputError
 from ictal.experiment import ExperimentSpec
 from ictal.methods import DEFAULT_METHOD, METHODS
+from ictalab.cli._sets import (
+    CHANNEL_SETS,
+    FEATURE_SETS,
+    commonest_labels,
+    expand_channels,
+    expand_features,
+)
 
 _SHORT_FORMS = {
     "--protocol": "protocol",
@@ -28,6 +36,7 @@ _SHORT_FORMS = {
     "--classifier": "classifier",
     "--seed": "seed",
 }
+_SETS = {"features.channels": tuple(CHANNEL_SETS), "features.features": tuple(FEATURE_SETS)}
 _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
 
@@ -91,8 +100,19 @@ def read_spec(
         step, _, name = path.rpartition(".")
         if step and not isinstance(given.get(step), dict):
             given[step] = {"kind": given[step]} if step in given else {}
-        (given[step] if step else given)[name] = _parse(text, fields[path])
+        value = _parse(text, fields[path])
+        value = expand_features(value) if path == "features.features" else value
+        (given[step] if step else given)[name] = value
     return ExperimentSpec.model_validate(given), "protocol" in given
+
+
+def name_channels(spec: ExperimentSpec, cases: Sequence[Case]) -> ExperimentSpec:
+    """Spell out ``all`` and the montages, whose channels depend on the recordings."""
+    if not spec.features.channels:
+        return spec
+    channels = expand_channels(spec.features.channels, commonest_labels(cases))
+    features = spec.features.model_copy(update={"channels": channels})
+    return spec.model_copy(update={"features": features})
 
 
 def describe_settings(spec: ExperimentSpec) -> Iterator[str]:
@@ -137,9 +157,9 @@ def _choices(annotation: Any) -> list[str]:
 
 
 def _short_help(path: str) -> str:
-    return f"Short for --set {path}=VALUE." + f" One of {', '.join(_kinds(path))}." * bool(
-        _kinds(path)
-    )
+    kinds, sets = ", ".join(_kinds(path)), ", ".join(_SETS.get(path, ()))
+    choices = f" One of {kinds}." * bool(kinds) + f" Also takes {sets}." * bool(sets)
+    return f"Short for --set {path}=VALUE.{choices}"
 
 
 def _parse(text: str, field: FieldInfo) -> Any:

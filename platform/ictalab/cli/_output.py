@@ -21,6 +21,10 @@ def warn(text: str) -> None:
     click.echo(f"warning: {text}", err=True)
 
 
+def notify(text: str) -> None:
+    click.echo(f"notice: {text}", err=True)
+
+
 def progress_printer(every_s: float = 2.0) -> Progress:
     """Print progress, at most one line every few seconds."""
     last_printed = time.monotonic()

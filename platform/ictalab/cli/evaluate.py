@@ -1,8 +1,6 @@
-"""``ictalab evaluate``: how well a method does on folders of labelled recordings."""
+"""``ictalab evaluate``: how well a method or a model does on folders of labelled recordings."""
 
-import secrets
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,18 +12,28 @@ from ictal.datasets import load_cases
 from ictal.detector import compute_tables
 from ictal.errors import InputError
 from ictal.evaluate import evaluate
+from ictal.files import written_whole
+from ictal.models import evaluate_model, load_model
 from ictal.protocols import default_protocol
 from ictal.scores import summarise
-from ictalab.cli._experiment import describe_settings, experiment_options, read_spec
+from ictalab.cli._experiment import describe_settings, experiment_options, name_channels, read_spec
 from ictalab.cli._figures import describe_summary, write_predictions
-from ictalab.cli._output import json_option, print_json, progress_printer, warn
+from ictalab.cli._output import json_option, notify, print_json, progress_printer, warn
+from ictalab.cli._reading import reading_options
 
 _OUTPUT = click.Path(dir_okay=False, path_type=Path)
 
 
 @click.command("evaluate")
 @click.argument("folders", nargs=-1, metavar="DIR...", type=click.Path(exists=True, path_type=Path))
+@click.option(
+    "--model",
+    "model_file",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Test this model file as it is, instead of training.",
+)
 @experiment_options
+@reading_options
 @click.option("--list-settings", is_flag=True, help="Show every setting and its value, and stop.")
 @click.option(
     "--predictions", type=_OUTPUT, help="Write each tested window's score to a .csv file."
@@ -35,6 +43,9 @@ _OUTPUT = click.Path(dir_okay=False, path_type=Path)
 @json_option
 def command(
     folders: tuple[Path, ...],
+    model_file: Path | None,
+    rate_hz: float | None,
+    unit: str | None,
     list_settings: bool,
     predictions: Path | None,
     save: Path | None,
@@ -42,12 +53,17 @@ def command(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Train and test a method on labelled recordings.
+    """Train and test a method on labelled recordings, or test a trained model.
 
     DIR holds one folder per patient, with recordings and their label files. Without --protocol,
     the test is on people whom the model never saw, or with one person, on unseen recordings.
     """
-    spec, names_protocol = read_spec(**options)
+    if model_file and any(options.values()):
+        raise InputError(
+            "A model is tested as it is: --model takes no method, protocol or setting."
+        )
+    model = load_model(model_file) if model_file else None
+    spec, names_protocol = (model.spec, True) if model else read_spec(**options)
     if list_settings:
         if as_json:
             return print_json(spec.model_dump(mode="json"))
@@ -55,41 +71,33 @@ def command(
     if not folders:
         raise InputError("Name at least one folder of patients.")
     with ExitStack() as outputs:
-        csv_path = predictions and outputs.enter_context(_whole(predictions, ".csv"))
-        zip_path = save and outputs.enter_context(_whole(save, ".zip"))
-        dataset = load_cases(*folders)
+        csv_path, zip_path = _output(outputs, predictions, ".csv"), _output(outputs, save, ".zip")
+        dataset = load_cases(*folders, rate_hz=rate_hz, unit=unit)
+        spec = name_channels(spec, dataset.cases)
         if not names_protocol:
             labelled = [case for case in dataset.cases if case.seizures is not None]
             spec = spec.model_copy(update={"protocol": default_protocol(labelled)})
         for warning in dataset.warnings:
             warn(warning)
-        tables = partial(compute_tables, workers=workers or joblib.cpu_count())
-        evaluation = evaluate(dataset.cases, spec, tables=tables, progress=progress_printer())
+        if model:
+            evaluation = evaluate_model(dataset.cases, model, progress=progress_printer())
+        else:
+            tables = partial(compute_tables, workers=workers or joblib.cpu_count())
+            evaluation = evaluate(dataset.cases, spec, tables=tables, progress=progress_printer())
         if csv_path:
             write_predictions(evaluation, csv_path)
         if zip_path:
             evaluation.save(zip_path)
     honest = evaluation.honest.notices if evaluation.honest else ()
     for notice in dict.fromkeys((*evaluation.notices, *honest)):
-        click.echo(f"notice: {notice}", err=True)
+        notify(notice)
     summary = summarise(evaluation)
     if as_json:
         return print_json(summary | {"warnings": dataset.warnings, "spec": evaluation.spec})
     return click.echo("\n".join(describe_summary(summary)))
 
 
-@contextmanager
-def _whole(path: Path, suffix: str) -> Iterator[Path]:
-    """A place to write to that becomes ``path`` on success. A bad path fails before the work."""
-    if path.suffix.lower() != suffix:
+def _output(outputs: ExitStack, path: Path | None, suffix: str) -> Path | None:
+    if path and path.suffix.lower() != suffix:
         raise InputError(f"{path.name} must end in {suffix}.")
-    unfinished = path.with_name(f".{secrets.token_hex(8)}.part")
-    try:
-        unfinished.touch(exist_ok=False)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from error
-    try:
-        yield unfinished
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
+    return path and outputs.enter_context(written_whole(path))

@@ -12,8 +12,6 @@ import click
 from ictal.errors import InputError
 from ictal.features import (
     CATALOGUE,
-    FILTER_BANK,
-    TRAINING_BUILDER,
     FeatureSettings,
     FeatureTable,
     SignalStatistics,
@@ -24,26 +22,23 @@ from ictal.features import (
     write_tables,
 )
 from ictal.filters import BANDS, RAW
-from ictal.montage import MONTAGES, derive, montage_channels
-from ictal.read import Recording, open_recording
+from ictal.montage import MONTAGES, derive
+from ictal.read import Recording
 from ictalab.cli._output import json_option, print_json, progress_printer, warn
+from ictalab.cli._reading import read_file, reading_options
+from ictalab.cli._sets import FEATURE_SETS, expand_channels, expand_features
 
 _FLAGS = {
     "length_s": ("--length",),
     "shift_s": ("--shift",),
     "references": ("--reference", "--references"),
     "notch_hz": ("--notch",),
-    "rate_hz": ("--rate",),
-}
-_SETS = {
-    "all": tuple(code for code, f in CATALOGUE.items() if not (f.learnt_from or f.outputs)),
-    "training-builder": TRAINING_BUILDER,
-    "filter-bank": FILTER_BANK,
+    "rate_hz": ("--resample",),
 }
 _CHOICES = {
     "channels": "Or: all, or a montage (" + ", ".join(MONTAGES) + ").",
     "bands": f"Names: {RAW}, {', '.join(BANDS)}.",
-    "features": f"Or a set: {', '.join(_SETS)}. Codes: {', '.join(CATALOGUE)}.",
+    "features": f"Or a set: {', '.join(FEATURE_SETS)}. Codes: {', '.join(CATALOGUE)}.",
     "references": "Names: previous, zero, other.",
     "transforms": "Names: linear, log, exp, tanh.",
     "filter": "Names: butterworth, chebyshev, elliptic, fft.",
@@ -62,7 +57,7 @@ def _settings_options(function: Callable[..., None]) -> Callable[..., None]:
         sentences = (f"{field.title}.", field.description, _CHOICES.get(name))
         function = click.option(
             *_FLAGS.get(name, (f"--{name.replace('_', '-')}",)),
-            name,
+            f"setting_{name}",
             type=str if isinstance(default, str) else int if field.annotation is int else float,
             default=default or None,
             show_default=True,
@@ -78,11 +73,19 @@ def _settings_options(function: Callable[..., None]) -> Callable[..., None]:
     "--out", required=True, type=click.Path(path_type=Path), help="A .csv or .parquet file."
 )
 @_settings_options
+@reading_options
 @click.option("--focus", default="", metavar="A,B,…", help="The electrodes in the seizure focus.")
 @click.option("--workers", type=click.IntRange(1, 256), help="Threads.  [default: one per core]")
 @json_option
 def command(
-    file: Path, out: Path, focus: str, workers: int | None, as_json: bool, **options: Any
+    file: Path,
+    out: Path,
+    rate_hz: float | None,
+    unit: str | None,
+    focus: str,
+    workers: int | None,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Compute features of a recording's windows.
 
@@ -91,16 +94,19 @@ def command(
     """
     if out.exists() and out.samefile(file):
         raise InputError("--out is the recording itself.")
-    recording = open_recording(file)
+    recording = read_file(file, rate_hz, unit)
+    options = {name.removeprefix("setting_"): value for name, value in options.items()}
     asked_for_all = "all" in _split(options["features"].lower())
     settings = _settings(options, recording.labels)
     source, marked = open_channels(recording, settings), frozenset(_split(focus))
-    warnings, rate_hz = list(recording.warnings), settings.rate_hz or source.rate_hz
-    too_fast = [c for c in settings.features if CATALOGUE[c].computation.min_rate_hz > rate_hz]
+    warnings, working_hz = list(recording.warnings), settings.rate_hz or source.rate_hz
+    too_fast = [c for c in settings.features if CATALOGUE[c].computation.min_rate_hz > working_hz]
     if asked_for_all and too_fast:
         kept = tuple(code for code in settings.features if code not in too_fast)
         settings = settings.model_copy(update={"features": kept})
-        warnings.append(f"{', '.join(too_fast)}: left out, as {rate_hz:g} Hz is too low for them.")
+        warnings.append(
+            f"{', '.join(too_fast)}: left out, as {working_hz:g} Hz is too low for them."
+        )
     stretches = [(0, segment.n_samples / source.rate_hz) for segment in source.segments]
     size = estimate(settings, stretches, source.rate_hz, marked)
     if not size.rows:
@@ -133,19 +139,8 @@ def _settings(options: dict[str, Any], labels: tuple[str, ...]) -> FeatureSettin
     for name, field in FeatureSettings.model_fields.items():
         if isinstance(field.default, tuple):
             options[name] = _split("all" if options[name] is None else options[name])
-    montages = {"all": "as-recorded"} | {montage: montage for montage in MONTAGES}
-    options["channels"] = [
-        channel
-        for name in options["channels"]
-        for channel in (
-            montage_channels(labels, montages[name.lower()]) if name.lower() in montages else [name]
-        )
-    ]
-    if not options["channels"]:
-        raise InputError("No channel is chosen, or the recording holds no EEG signal.")
-    options["features"] = [
-        code for name in options["features"] for code in _SETS.get(name.lower(), [name])
-    ]
+    options["channels"] = expand_channels(options["channels"], labels)
+    options["features"] = expand_features(options["features"])
     return FeatureSettings(**options)
 
 

@@ -9,20 +9,16 @@ import click
 
 from ictal.montage import eeg_flags
 from ictal.quality import assess
-from ictal.read import VOLTAGE_UNITS, Recording, open_recording
+from ictal.read import Recording
 from ictalab.cli._output import json_option, print_json, progress_printer, warn
+from ictalab.cli._reading import read_file, reading_options
 
 _ANNOTATIONS_SHOWN = 20
 
 
 @click.command("inspect")
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@click.option("--rate", "rate_hz", type=float, help="The sampling rate of a text recording, in Hz.")
-@click.option(
-    "--unit",
-    metavar="UNIT",
-    help=f"The unit of EEG signals that state none: {', '.join(VOLTAGE_UNITS)}.",
-)
+@reading_options
 @click.option("--quality", is_flag=True, help="Also look for flat, clipped and noisy channels.")
 @json_option
 def command(
@@ -33,7 +29,7 @@ def command(
     FILE is EDF, BDF, BrainVision (.vhdr), EEGLAB (.set), FIF or columns of numbers. The header's
     patient fields are never shown.
     """
-    recording = open_recording(file, rate_hz=rate_hz, units={"*": unit} if unit else None)
+    recording = read_file(file, rate_hz, unit)
     document = _describe(recording)
     if quality:
         document["quality"] = assess(recording, progress_printer()).to_json()

@@ -1,0 +1,150 @@
+"""What a model says about itself. Nothing here names a recording or a patient."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, field_serializer
+
+from ictal.events import AlarmRule
+from ictal.parameters import Parameters
+from ictal.predictions import Evaluation
+from ictal.scores import summarise
+
+FIXED_MODEL = "fixed-model"
+"""The protocol of an evaluation that trains nothing."""
+MOST_VALIDATIONS = 200
+# The ends of a bootstrap interval over fewer people are single people's figures.
+_PEOPLE_FOR_AN_INTERVAL = 5
+
+
+def _printable(text: str) -> str:
+    """Control characters could drive a terminal, and a database refuses some."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text.replace("\r", ""))
+
+
+Name = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
+Purpose = Annotated[str, Field(max_length=2_000), AfterValidator(_printable)]
+Checksum = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
+Count = Annotated[int, Field(ge=0, le=10**12)]
+Amount = Annotated[float, Field(ge=0, le=1e12)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class TrainingCounts(Parameters):
+    """How much a model was trained on, before any thinning or balancing."""
+
+    people: Count
+    recordings: Count
+    seizures: Count
+    recorded_s: Amount
+    ictal_s: Amount
+    windows: Count
+    ictal_windows: Count
+
+
+class Figures(Parameters):
+    """An evaluation's figures over all its patients. ``None`` is undefined.
+
+    Attributes
+    ----------
+    source : Who measured them, or on what, in their own words.
+    optimistic : Whether the test shared signal with training.
+    auc, sensitivity, specificity : Of windows.
+    latency_s : The median.
+    """
+
+    source: Name = ""
+    protocol: Name
+    optimistic: bool
+    people: Count
+    recordings: Count
+    seizures: Count
+    recorded_s: Amount
+    auc: Share | None
+    auc_interval: tuple[Share, Share] | None
+    sensitivity: Share | None
+    specificity: Share | None
+    event_sensitivity: Share | None
+    event_precision: Share | None
+    event_f1: Share | None
+    false_alarms: Count | None
+    false_alarms_per_day: Amount | None
+    latency_s: Annotated[float, Field(ge=-1e9, le=1e9)] | None
+
+    @classmethod
+    def of(cls, evaluation: Evaluation, source: str = "") -> Self:
+        summary = summarise(evaluation)
+        window, event = summary["window"], summary["event"]
+        tested = {part.key: part for part in evaluation.predictions}.values()
+        people = len({part.person for part in tested})
+        interval = window["intervals"].get("auc") if people >= _PEOPLE_FOR_AN_INTERVAL else None
+        return cls(
+            source=source,
+            protocol=summary["protocol"] or "",
+            optimistic=bool(evaluation.optimistic),
+            people=people,
+            recordings=len(tested),
+            seizures=sum(len(part.recorded_seizures) for part in tested),
+            recorded_s=sum(part.recorded_s for part in tested),
+            auc=window["auc"],
+            auc_interval=interval,
+            sensitivity=window["sensitivity"],
+            specificity=window["specificity"],
+            event_sensitivity=event["sensitivity"],
+            event_precision=event["precision"],
+            event_f1=event["f1"],
+            false_alarms=event["false_alarms"],
+            false_alarms_per_day=event["false_alarms_per_day"],
+            latency_s=summary["latency_s"]["median"],
+        )
+
+
+class Lineage(Parameters):
+    """Where a model came from. ``parent`` is the checksum of the model that it succeeds."""
+
+    trained_on: date
+    software: dict[Name, Name] = Field(max_length=20)
+    seed: Count
+    parent: Checksum | None = None
+
+    @field_serializer("trained_on")
+    def _as_text(self, day: date) -> str:
+        return day.isoformat()
+
+
+class Claims(Parameters):
+    """The part of a card that the file states, and that a reader cannot verify."""
+
+    purpose: Purpose = ""
+    training: TrainingCounts
+    figures: Figures | None = None
+    validations: tuple[Figures, ...] = Field((), max_length=MOST_VALIDATIONS)
+    lineage: Lineage
+
+
+class Card(Claims):
+    """A model's claims, with what follows from the model itself.
+
+    Attributes
+    ----------
+    rate_hz : That it works at. Other signals are resampled.
+    lowest_rate_hz : That its bands allow.
+    features : How many the classifier takes.
+    holds_training_rows : Whether the file holds the features of single training windows.
+    """
+
+    format: Literal[1] = 1
+    method: str
+    title: str
+    classifier: str
+    channels: tuple[str, ...]
+    electrodes: tuple[str, ...]
+    rate_hz: float
+    lowest_rate_hz: float
+    window_s: float
+    shift_s: float
+    features: int
+    rule: AlarmRule
+    holds_training_rows: bool
+    has_fingerprints: bool
+    limits: tuple[str, ...]

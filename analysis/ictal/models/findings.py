@@ -1,0 +1,38 @@
+"""What a model finds in one recording."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from ictal.detector import Scores
+from ictal.events import Alarm
+from ictal.labels import to_szcore_tsv
+
+_LONG_S = 600
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """A recording's alarms and scores. Show the ``warnings`` wherever the alarms are shown."""
+
+    alarms: tuple[Alarm, ...]
+    scores: Scores
+    threshold: float
+    warnings: tuple[str, ...]
+    span_s: float
+
+    def to_tsv(self, start: datetime | None = None) -> str:
+        """The alarms as SzCORE events. Leave ``start`` out to withhold the recording's date."""
+        events = [(alarm.start_s, alarm.end_s) for alarm in self.alarms]
+        confidences = [alarm.confidence for alarm in self.alarms]
+        return to_szcore_tsv(events, self.span_s, start=start, confidences=confidences)
+
+
+def burden_warnings(alarms: Sequence[Alarm], recorded_s: float) -> Iterator[str]:
+    """A model that fails on another site's signal tends to call all of it a seizure."""
+    alarmed_s = sum(alarm.end_s - alarm.start_s for alarm in alarms)
+    if recorded_s >= _LONG_S and alarmed_s > recorded_s / 2:
+        yield (
+            f"The model calls {alarmed_s / recorded_s:.0%} of this recording a seizure. Unless "
+            "this is status epilepticus, the model does not suit the recording."
+        )

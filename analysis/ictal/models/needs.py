@@ -1,0 +1,104 @@
+"""What a model needs of a recording, and the card that tells it."""
+
+from collections.abc import Iterator, Sequence
+
+from ictal.errors import InputError
+from ictal.features import check_settings
+from ictal.filters import parse_band
+from ictal.methods import METHODS
+from ictal.models.card import Card
+from ictal.models.contents import Contents
+from ictal.montage import derived_rate, electrodes_of
+from ictal.scores.events import ENOUGH_HOURS
+
+_LOWEST_EEG_RATE_HZ = 50
+_FEW_PEOPLE = 20
+
+
+def problem(contents: Contents, labels: Sequence[str], rates_hz: Sequence[float]) -> str | None:
+    """Why signals with these labels and rates cannot be scored, if they cannot."""
+    settings = contents.recipe.features
+    try:
+        rate_hz = derived_rate(labels, rates_hz, settings.channels)
+        if rate_hz < (lowest_hz := _lowest_rate_hz(contents)):
+            return (
+                f"The recording's rate of {rate_hz:g} Hz is too low for this model, which looks at "
+                f"frequencies up to {lowest_hz / 2:g} Hz and so needs at least {lowest_hz:g} Hz. "
+                "Resampling cannot restore them: train a model on lower bands."
+            )
+        check_settings(settings.model_copy(update={"rate_hz": contents.rate_hz}), rate_hz)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def rate_warnings(
+    contents: Contents, labels: Sequence[str], rates_hz: Sequence[float]
+) -> Iterator[str]:
+    """A rate that passes may still lack what unfiltered features, or one slow channel, need."""
+    settings = contents.recipe.features
+    rate_hz = min(derived_rate(labels, rates_hz, [channel]) for channel in settings.channels)
+    is_unfiltered = any(not parse_band(band).edges_hz for band in settings.bands) or any(
+        feature.pooled for feature in settings.tabled_features
+    )
+    needed_hz = contents.rate_hz if is_unfiltered else _lowest_rate_hz(contents)
+    if rate_hz < min(needed_hz, contents.recorded_rate_hz):
+        yield (
+            f"Signal sampled at {rate_hz:g} Hz lacks the frequencies above {rate_hz / 2:g} Hz, "
+            "which the model saw in training. Its scores may be off."
+        )
+
+
+def card_of(contents: Contents) -> Card:
+    recipe, settings = contents.recipe, contents.recipe.features
+    electrodes = (name for channel in settings.channels for name in electrodes_of(channel))
+    holds_rows = any(head.scorer.holds_training_rows for head in contents.heads)
+    return Card(
+        **dict(contents.claims),
+        method=recipe.method,
+        title=METHODS[recipe.method].title,
+        classifier=recipe.classifier.model_config.get("title") or recipe.classifier.kind,
+        channels=settings.channels,
+        electrodes=tuple(dict.fromkeys(electrodes)),
+        rate_hz=contents.rate_hz,
+        lowest_rate_hz=_lowest_rate_hz(contents),
+        window_s=settings.length_s,
+        shift_s=settings.shift_s,
+        features=len(contents.head.columns),
+        rule=contents.head.rule,
+        holds_training_rows=holds_rows,
+        has_fingerprints=contents.fingerprints is not None,
+        limits=tuple(_limits(contents)),
+    )
+
+
+def _lowest_rate_hz(contents: Contents) -> float:
+    settings = contents.recipe.features
+    tops = [min(_LOWEST_EEG_RATE_HZ, contents.recorded_rate_hz) / 2, settings.notch_hz or 0]
+    if not all(feature.pooled for feature in settings.tabled_features):
+        tops += [edges[1] for band in settings.bands if (edges := parse_band(band).edges_hz)]
+    return 2 * max(tops)
+
+
+def _limits(contents: Contents) -> Iterator[str]:
+    training, figures = contents.claims.training, contents.claims.figures
+    yield "For research only. It is not a medical device, and each detection needs review."
+    yield (
+        "On EEG from other equipment or another kind of patient it may fail completely. "
+        "Validate it on your own labelled recordings first."
+    )
+    if training.people == 1:
+        yield "It learnt from one person, and may not suit anyone else."
+    elif training.people < _FEW_PEOPLE:
+        yield f"It learnt from only {training.people} people."
+    if figures is None:
+        yield "It carries no figures from a test on held-out recordings."
+    else:
+        yield "Its figures come from a test of its settings. It was then fitted on all the data."
+        if figures.recorded_s < 3600 * ENOUGH_HOURS * figures.people:
+            yield (
+                f"It was tested on under {ENOUGH_HOURS} hours for each person, too little for its "
+                "false alarms per day to mean much."
+            )
+    if contents.focus:
+        yield f"It takes the seizure focus to lie in {', '.join(contents.focus)}."

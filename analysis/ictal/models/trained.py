@@ -1,0 +1,159 @@
+"""A trained model: one file's bytes, and all that can be done with them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import IO
+
+from ictal.detector import Detector
+from ictal.errors import InputError
+from ictal.events import AlarmRule
+from ictal.experiment import ExperimentSpec
+from ictal.features import open_channels
+from ictal.files import written_whole
+from ictal.limits import MAX_MODEL_BYTES
+from ictal.models import needs
+from ictal.models.card import Card, Claims, Figures
+from ictal.models.container import checksum_of, pack, unpack
+from ictal.models.contents import Contents
+from ictal.models.findings import Findings, burden_warnings
+from ictal.models.likeness import sample_blocks
+from ictal.models.live import LiveDetector
+from ictal.montage import missing_electrodes
+from ictal.progress import Progress, silent
+from ictal.read import Recording
+
+
+class TrainedModel:
+    """Get one from :func:`train_model` or :func:`load_model`. It never changes.
+
+    Even a model that was just trained is read from its own bytes, so the one that is tried out
+    is the one that is shared.
+
+    Attributes
+    ----------
+    content : The file.
+    """
+
+    def __init__(self, content: bytes) -> None:
+        self._contents = Contents.read(unpack(content))
+        self.content = content
+
+    @property
+    def checksum(self) -> str:
+        """64 hex digits that identify the file."""
+        return checksum_of(self.content)
+
+    @cached_property
+    def card(self) -> Card:
+        return needs.card_of(self._contents)
+
+    @cached_property
+    def detector(self) -> Detector:
+        return self._contents.detector()
+
+    @property
+    def spec(self) -> ExperimentSpec:
+        """The settings that it was fitted with, under the default protocol."""
+        return ExperimentSpec.model_validate(self._contents.recipe.model_dump())
+
+    @property
+    def rule(self) -> AlarmRule:
+        return self._contents.head.rule
+
+    @property
+    def focus(self) -> frozenset[str]:
+        """The channels that its features take for the seizure focus. Most models have none."""
+        return frozenset(self._contents.focus)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the file. It appears whole or not at all."""
+        with written_whole(Path(path)) as unfinished:
+            unfinished.write_bytes(self.content)
+
+    def amended(
+        self,
+        *,
+        purpose: str | None = None,
+        validations: Sequence[Figures] | None = None,
+        fingerprints: bool = True,
+    ) -> "TrainedModel":
+        """The same model with another card, or without its fingerprints."""
+        given = {"purpose": purpose, "validations": validations}
+        claims = dict(self._contents.claims) | {k: v for k, v in given.items() if v is not None}
+        kept = self._contents.fingerprints if fingerprints else None
+        changes = {"claims": Claims(**claims), "fingerprints": kept}
+        return TrainedModel(pack(self._contents.model_copy(update=changes).model_dump()))
+
+    def trained_on(self, recording: Recording) -> bool | None:
+        """Whether it was trained on this signal, whatever the file is called. Reads the signal.
+
+        None if it has no fingerprints to tell by.
+        """
+        settings, fingerprints = self._contents.recipe.features, self._contents.fingerprints
+        if missing_electrodes(recording.labels, settings.channels):
+            return False
+        return fingerprints and fingerprints.recognise(open_channels(recording, settings))
+
+    def problem(self, labels: Sequence[str], rates_hz: Sequence[float]) -> str | None:
+        """Why it cannot run on usable signals with these labels and rates, if it cannot."""
+        return needs.problem(self._contents, labels, rates_hz)
+
+    def check(self, recording: Recording) -> tuple[str, ...]:
+        """Warnings about a recording, from a sample of its signal.
+
+        Raises
+        ------
+        InputError
+            If it lacks electrodes, has too low a rate, or is shorter than a window.
+        """
+        settings = self._contents.recipe.features
+        rates_hz = [signal.rate_hz for signal in recording.signals if not signal.problem]
+        if problem := self.problem(recording.labels, rates_hz):
+            raise InputError(problem)
+        longest_s = max(end - start for start, end in recording.stretches)
+        if longest_s < settings.length_s:
+            raise InputError(
+                f"The model's window of {settings.length_s:g} s does not fit in the recording: "
+                f"its longest stretch of signal lasts {longest_s:g} s."
+            )
+        blocks = sample_blocks(open_channels(recording, settings))
+        return (
+            *needs.rate_warnings(self._contents, recording.labels, rates_hz),
+            *self._contents.profile.warnings(blocks, settings.channels),
+        )
+
+    def detect(self, recording: Recording, *, progress: Progress = silent) -> Findings:
+        """Check a recording, score it a piece at a time, and raise its alarms."""
+        warnings = self.check(recording)
+        detector = replace(self.detector, bands={})
+        scores = detector.score(recording, focus=self.focus, progress=progress)
+        alarms = detector.alarms(scores, recording)
+        warnings += tuple(burden_warnings(alarms, recording.duration_s))
+        return Findings(alarms, scores, self.rule.threshold, warnings, recording.span_s)
+
+    def live(self, labels: Sequence[str], rate_hz: float, *, start_s: float = 0.0) -> LiveDetector:
+        """Start to detect in samples as they arrive, from signals that share one rate.
+
+        Parameters
+        ----------
+        labels : As the amplifier names its signals, in any montage that gives the model's.
+        start_s : The time of the first sample.
+        """
+        return LiveDetector(self._contents, labels, rate_hz, start_s)
+
+
+def load_model(source: str | PathLike[str] | bytes | IO[bytes]) -> TrainedModel:
+    """Open a model file of this or any earlier release. It need not be trusted.
+
+    Raises
+    ------
+    InputError
+        If it is not a model file, is damaged, makes no sense, or would cost too much to run.
+    """
+    if isinstance(source, str | PathLike):
+        with Path(source).open("rb") as file:
+            return load_model(file)
+    return TrainedModel(source if isinstance(source, bytes) else source.read(MAX_MODEL_BYTES + 1))

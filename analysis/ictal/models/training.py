@@ -1,0 +1,133 @@
+"""From labelled recordings to a model file."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from importlib.metadata import version
+
+from ictal.cases import Case
+from ictal.detector import Fit, Head, Recipe, TableProvider
+from ictal.experiment import ExperimentSpec
+from ictal.experiment.channels import Header
+from ictal.experiment.preparation import resolve
+from ictal.features import VERSION, channels_in_focus, open_channels
+from ictal.models.card import Claims, Figures, Lineage, TrainingCounts
+from ictal.models.container import pack
+from ictal.models.contents import Contents, StoredHead
+from ictal.models.cost import check_cost
+from ictal.models.exporting import scorer_of
+from ictal.models.fingerprints import Fingerprints
+from ictal.models.likeness import Profile
+from ictal.models.trained import TrainedModel
+from ictal.predictions import Evaluation
+from ictal.progress import Progress, portion, silent
+from ictal.train import train
+
+_SOFTWARE = ("ictalab", "numpy", "scikit-learn", "scipy")
+_NO_FIGURES = "The model's card has no figures: the test "
+
+
+def train_model(
+    cases: Iterable[Case],
+    spec: ExperimentSpec,
+    *,
+    tables: TableProvider | None = None,
+    evaluation: Evaluation | None = None,
+    purpose: str = "",
+    parent: str | None = None,
+    fingerprints: bool = True,
+    progress: Progress = silent,
+) -> tuple[TrainedModel, tuple[str, ...]]:
+    """Fit a model on all the usable cases.
+
+    Parameters
+    ----------
+    evaluation : Of the same settings. Its honest pooled figures go on the card.
+    parent : The checksum of the model that this one succeeds.
+    fingerprints : Whether the model can recognise its training recordings.
+
+    Returns
+    -------
+    The model, and notices. These may name recordings, so they are not in its file.
+    """
+    cases = tuple(cases)
+    resolved, headers, _ = resolve(spec, cases)
+    settings = resolved.features
+    recorded_rate_hz = min(header.rate_hz(settings.channels) for header in headers)
+    marked = headers[0].case.focus if settings.compares_with("other") else ()
+    focus = channels_in_focus(settings.channels, marked)
+    check_cost(resolved, settings.rate_hz or recorded_rate_hz, frozenset(focus))
+    figures, notices = _honest_figures(evaluation)
+    lineage = Lineage(
+        trained_on=date.today(),
+        software={name: version(name) for name in _SOFTWARE},
+        seed=spec.seed,
+        parent=parent,
+    )
+    # Made first, so that a purpose that is too long is refused before the work.
+    claims = Claims(purpose=purpose, training=_counts(headers), figures=figures, lineage=lineage)
+
+    fit = train(cases, spec, tables=tables, progress=portion(progress, 0, 0.9))
+    detector = fit.detector
+    sources = [open_channels(header.case.open(), settings) for header in headers]
+    labelled = [(s, header.case.seizures or ()) for s, header in zip(sources, headers, strict=True)]
+    contents = Contents.model_construct(
+        feature_code=VERSION,
+        recipe=Recipe(**{name: getattr(detector.recipe, name) for name in Recipe.model_fields}),
+        rate_hz=detector.rate_hz,
+        recorded_rate_hz=recorded_rate_hz,
+        focus=focus,
+        encoder=detector.encoder,
+        head=_stored(detector.head),
+        bands={name: _stored(head) for name, head in detector.bands.items()},
+        profile=Profile.learn(labelled, portion(progress, 0.9, 0.93)),
+        fingerprints=Fingerprints.of(sources, portion(progress, 0.93, 1)) if fingerprints else None,
+        claims=claims.model_copy(update={"training": _counts(headers, fit)}),
+    )
+    return TrainedModel(pack(contents.model_dump())), (*fit.notices, *notices)
+
+
+def _stored(head: Head) -> StoredHead:
+    model = head.model
+    return StoredHead(
+        columns=model.columns,
+        centre=model.centre,
+        spread=model.spread,
+        scorer=scorer_of(model.estimator, len(model.columns)),
+        middle=model.middle,
+        unit=model.unit,
+        slope=model.calibration.slope,
+        intercept=model.calibration.intercept,
+        rule=head.rule,
+    )
+
+
+def _counts(headers: Sequence[Header], fit: Fit | None = None) -> TrainingCounts:
+    recorded_seizures = [
+        sum(max(min(offset, end) - max(onset, start), 0) for start, end in header.stretches)
+        for header in headers
+        for onset, offset in header.case.seizures or ()
+    ]
+    return TrainingCounts(
+        people=len({header.case.person for header in headers}),
+        recordings=len(headers),
+        seizures=sum(seconds > 0 for seconds in recorded_seizures),
+        recorded_s=round(sum(end - start for h in headers for start, end in h.stretches)),
+        ictal_s=round(sum(recorded_seizures)),
+        windows=fit.windows if fit else 0,
+        ictal_windows=fit.ictal if fit else 0,
+    )
+
+
+def _honest_figures(evaluation: Evaluation | None) -> tuple[Figures | None, list[str]]:
+    if evaluation is None:
+        return None, []
+    if evaluation.optimistic:
+        if evaluation.honest is None:
+            return None, [f"{_NO_FIGURES}was optimistic."]
+        evaluation = evaluation.honest
+    figures = Figures.of(evaluation)
+    if figures.people < 2:
+        return None, [f"{_NO_FIGURES}was of one person, so they would be a patient's own."]
+    if evaluation.spec["protocol"].get("models") == "per-patient":
+        return None, [f"{_NO_FIGURES}had a model for each patient, and this is one for all."]
+    return figures, []

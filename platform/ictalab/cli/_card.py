@@ -1,0 +1,62 @@
+"""A model's card, for a terminal or as JSON."""
+
+from collections.abc import Iterator
+
+import click
+
+from ictal.models import Card, Figures, TrainedModel
+from ictalab.cli._output import print_json
+
+ROWS_WARNING = (
+    "This model holds the features of single training windows. Think before you share it."
+)
+
+
+def print_card(model: TrainedModel, as_json: bool) -> None:
+    if as_json:
+        print_json({"checksum": model.checksum, **model.card.model_dump(mode="json")})
+        return
+    for heading, text in (*_entries(model.card), ("Checksum", model.checksum)):
+        click.echo(click.wrap_text(text, 100, f"{heading:<12}", " " * 12))
+
+
+def _entries(card: Card) -> Iterator[tuple[str, str]]:
+    training, rule, lineage = card.training, card.rule, card.lineage
+    if card.purpose:
+        yield "Purpose", card.purpose
+    yield "Method", f"{card.title}. {card.classifier}; features: {card.features:,}."
+    yield "Needs", f"{', '.join(card.electrodes)}, at {card.lowest_rate_hz:g} Hz or more."
+    yield "Windows", f"{card.window_s:g} s every {card.shift_s:g} s, at {card.rate_hz:g} Hz."
+    yield (
+        "Alarm",
+        f"A score of {rule.threshold:.3g}, averaged over {rule.smoothing_s:g} s, for "
+        f"{rule.min_duration_s:g} s.",
+    )
+    yield (
+        "Training",
+        f"People: {training.people:,}; recordings: {training.recordings:,}; seizures: "
+        f"{training.seizures:,}; hours: {training.recorded_s / 3600:,.2f}.",
+    )
+    if card.figures:
+        yield "Test", _described(card.figures)
+    for figures in card.validations:
+        yield "Validation", _described(figures)
+    for number, limit in enumerate([*card.limits, *[ROWS_WARNING] * card.holds_training_rows]):
+        yield "" if number else "Limits", limit
+    software = ", ".join(f"{name} {version}" for name, version in lineage.software.items())
+    parent = f" It succeeds {lineage.parent}." if lineage.parent else ""
+    yield "Lineage", f"Trained on {lineage.trained_on}, seed {lineage.seed}, {software}.{parent}"
+
+
+def _described(figures: Figures) -> str:
+    measures = (
+        ("AUC {:.3f}", figures.auc),
+        ("sensitivity {:.1%}", figures.sensitivity),
+        ("specificity {:.1%}", figures.specificity),
+        ("event F1 {:.2f}", figures.event_f1),
+        ("false alarms {:,}", figures.false_alarms),
+        ("latency {:.1f} s", figures.latency_s),
+    )
+    known = ", ".join(form.format(value) for form, value in measures if value is not None)
+    about = figures.source, figures.protocol, "OPTIMISTIC" * figures.optimistic
+    return f"{', '.join(filter(None, about))} (people: {figures.people:,}): {known}."

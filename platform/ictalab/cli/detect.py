@@ -1,0 +1,81 @@
+"""``ictalab detect``: the seizures that a model finds in one recording."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+import numpy as np
+
+from ictal.detector import Scores
+from ictal.errors import InputError
+from ictal.files import written_whole
+from ictal.models import load_model
+from ictalab.cli._output import json_option, print_json, progress_printer, warn
+from ictalab.cli._reading import read_file, reading_options
+
+_INPUT = click.Path(exists=True, dir_okay=False, path_type=Path)
+_OUTPUT = click.Path(dir_okay=False, path_type=Path)
+_ROWS_AT_ONCE = 10_000
+
+
+@click.command("detect")
+@click.argument("file", type=_INPUT)
+@click.option("--model", "model_file", required=True, type=_INPUT, help="From ictalab train.")
+@click.option("--out", required=True, type=_OUTPUT, help="The alarms, as SzCORE events (.tsv).")
+@click.option("--scores", type=_OUTPUT, help="Also write each window's end_s and score (.csv).")
+@reading_options
+@json_option
+def command(
+    file: Path,
+    model_file: Path,
+    out: Path,
+    scores: Path | None,
+    rate_hz: float | None,
+    unit: str | None,
+    as_json: bool,
+) -> None:
+    """Find seizures in a recording with a trained model.
+
+    The recording may have any montage that gives the model's channels, and any rate that reaches
+    its bands. Read the warnings: a model can fail completely on signal unlike its training data.
+    """
+    _refuse_clashes({"FILE": file, "--model": model_file, "--out": out, "--scores": scores})
+    labels = file.with_name(f"{file.stem.removesuffix('_eeg')}_events.tsv")
+    is_labels = out.resolve() == labels.resolve()
+    if is_labels and out.exists():
+        raise InputError(f"--out would replace the recording's labels, {labels.name}.")
+    model, recording = load_model(model_file), read_file(file, rate_hz, unit)
+    with ExitStack() as outputs:
+        events_path = outputs.enter_context(written_whole(out))
+        scores_path = scores and outputs.enter_context(written_whole(scores))
+        findings = model.detect(recording, progress=progress_printer())
+        events_path.write_text(findings.to_tsv(recording.start), encoding="utf-8", newline="")
+        if scores_path:
+            _write_scores(findings.scores, scores_path)
+    warnings = [*recording.warnings, *findings.warnings]
+    if is_labels:
+        warnings.append(f"Beside the recording, {out.name} will be read as its true labels.")
+    for warning in warnings:
+        warn(warning)
+    if as_json:
+        alarms = [alarm._asdict() for alarm in findings.alarms]
+        print_json({"alarms": alarms, "threshold": findings.threshold, "warnings": warnings})
+    else:
+        count = len(findings.alarms)
+        click.echo(f"Wrote {count:,} alarm{'s' * (count != 1)} to {out}")
+
+
+def _refuse_clashes(paths: dict[str, Path | None]) -> None:
+    taken: dict[Path, str] = {}
+    for name, path in paths.items():
+        if path and (other := taken.setdefault(path.resolve(), name)) != name:
+            raise InputError(f"{name} is the same file as {other}.")
+
+
+def _write_scores(scores: Scores, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write("end_s,score\n")
+        for first in range(0, len(scores.score), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            pairs = np.column_stack([scores.end_s[rows], scores.score[rows]]).tolist()
+            file.writelines(f"{end_s!r},{score!r}\n" for end_s, score in pairs)

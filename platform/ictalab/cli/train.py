@@ -1,0 +1,92 @@
+"""``ictalab train``: one model file from folders of labelled recordings."""
+
+import zipfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+import joblib
+
+from ictal.datasets import load_cases
+from ictal.detector import compute_tables
+from ictal.errors import InputError
+from ictal.evaluate import evaluate
+from ictal.files import written_whole
+from ictal.models import SUFFIX, train_model
+from ictal.progress import portion
+from ictalab.cli._card import ROWS_WARNING, print_card
+from ictalab.cli._experiment import experiment_options, name_channels, read_spec
+from ictalab.cli._output import json_option, notify, progress_printer, warn
+from ictalab.cli._reading import reading_options
+
+_TESTING_SHARE = 0.8
+
+
+@click.command("train")
+@click.argument(
+    "folders",
+    nargs=-1,
+    required=True,
+    metavar="DIR...",
+    type=click.Path(exists=True, path_type=Path),
+)
+@click.option(
+    "--out", required=True, type=click.Path(path_type=Path), help=f"The model, usually *{SUFFIX}."
+)
+@click.option("--purpose", default="", help="What the model is for, to go on its card.")
+@click.option(
+    "--fingerprints/--no-fingerprints",
+    default=True,
+    show_default=True,
+    help="Let the model recognise its training recordings, and so anyone who has both.",
+)
+@experiment_options
+@reading_options
+@click.option("--workers", type=click.IntRange(1, 256), help="Threads.  [default: one per core]")
+@json_option
+def command(
+    folders: tuple[Path, ...],
+    out: Path,
+    purpose: str,
+    fingerprints: bool,
+    rate_hz: float | None,
+    unit: str | None,
+    workers: int | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Fit a method on all the labelled recordings, and write one self-contained model file.
+
+    DIR holds one folder per patient, with recordings and their label files. With --protocol, the
+    method is first tested that way, and the pooled figures go on the model's card.
+    """
+    spec, is_tested = read_spec(**options)
+    is_input = any(out.resolve().is_relative_to(folder.resolve()) for folder in folders)
+    if is_input and out.is_file() and not zipfile.is_zipfile(out):
+        raise InputError(f"--out would replace {out.name}, which is part of the data.")
+    with written_whole(out) as unfinished:
+        dataset = load_cases(*folders, rate_hz=rate_hz, unit=unit)
+        spec = name_channels(spec, dataset.cases)
+        for warning in dataset.warnings:
+            warn(warning)
+        tables = partial(compute_tables, workers=workers or joblib.cpu_count())
+        progress, evaluation = progress_printer(), None
+        if is_tested:
+            testing = portion(progress, 0, _TESTING_SHARE)
+            evaluation = evaluate(dataset.cases, spec, tables=tables, progress=testing)
+        model, notices = train_model(
+            dataset.cases,
+            spec,
+            tables=tables,
+            evaluation=evaluation,
+            purpose=purpose,
+            fingerprints=fingerprints,
+            progress=portion(progress, _TESTING_SHARE * is_tested, 1),
+        )
+        unfinished.write_bytes(model.content)
+    for notice in notices:
+        notify(notice)
+    if as_json and model.card.holds_training_rows:
+        warn(ROWS_WARNING)
+    print_card(model, as_json)
