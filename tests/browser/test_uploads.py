@@ -18,12 +18,12 @@ from tests.support.studies import (
 
 @pytest.fixture
 def three_chunks(inbox):
-    """A recording of 17 MB: a minute's records, repeated, under a record count of -1."""
+    """A recording of 9 MB: a minute's records, repeated, under a record count of -1."""
     path = write_recording(inbox / "p1_long.edf", seconds=60)
     content = path.read_bytes()
     header, records = content[:1536], content[1536:]
     path.write_bytes(
-        header[:236] + b"-1      " + header[244:] + records * (17_000_000 // len(records))
+        header[:236] + b"-1      " + header[244:] + records * (9_000_000 // len(records))
     )
     return path
 
@@ -56,7 +56,7 @@ def test_an_upload_survives_a_dropped_connection_and_a_reload(page, three_chunks
     cut.clear()
     page.get_by_role("link", name="Resume").click()
     expect(page.get_by_text("This upload is unfinished")).to_be_visible()
-    expect(page.get_by_role("main")).to_contain_text("16.0 MB of 16.")
+    expect(page.get_by_role("main")).to_contain_text("8.0 MB of 8.")
     page.locator("#choose-files").set_input_files(three_chunks)
     page.get_by_role("button", name="Add to study").click()
     page.get_by_role("link", name="p1_long.edf").click()

@@ -133,7 +133,7 @@ def put_chunk(request: Request, upload_id: UUID, file_id: UUID, number: int, sha
             user=request.user,
             file=file,
             number=number,
-            content=request.read(upload.chunk_bytes + 1),
+            read=request.read,
             checksum=sha256,
         )
     except receiving.DamagedChunk as error:

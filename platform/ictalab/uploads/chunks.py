@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator
+from typing import IO
 
 from ictal.errors import InputError
 from ictalab import storage
 from ictalab.uploads.models import Chunk, Upload, UploadedFile
 
 
-def store_chunk(file: UploadedFile, number: int, content: bytes, checksum: str) -> None:
+def store_chunk(file: UploadedFile, number: int, content: bytes | IO[bytes], checksum: str) -> None:
     storage.put(file.chunk_key(number), content)
     Chunk.objects.bulk_create(
         [Chunk(file=file, number=number, checksum=checksum)],

@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import tempfile
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from django.db import transaction
@@ -22,10 +23,12 @@ from ictalab.uploads.chunks import store_chunk
 from ictalab.uploads.models import Stage, Upload, UploadedFile
 from ictalab.uploads.services import lock, start_job
 
-CHUNK_BYTES = 8 * 2**20
+CHUNK_BYTES = 4 * 2**20
 MAX_FILES = 20_000
 MAX_UPLOAD_BYTES = 4 * 1024**4
 _LONGEST_PATH = 1024
+_LONGEST_HEADER = 256 * (limits.MAX_SIGNALS + 1)
+_PIECE_BYTES = 2**17
 
 
 class DamagedChunk(InputError):
@@ -89,7 +92,7 @@ def _check_limits(manifest: list[tuple[str, int]]) -> None:
 
 
 def receive_chunk(
-    *, user: User, file: UploadedFile, number: int, content: bytes, checksum: str
+    *, user: User, file: UploadedFile, number: int, read: Callable[[int], bytes], checksum: str
 ) -> None:
     """Store a chunk whose SHA-256 is right, in place of any earlier one of that number."""
     upload = file.upload
@@ -100,19 +103,27 @@ def receive_chunk(
         return
     if not 0 <= number < file.n_chunks:
         raise InputError(f"The file has {file.n_chunks:,} chunks, numbered from 0.")
-    if hashlib.sha256(content).hexdigest() != checksum.lower():
-        raise DamagedChunk("The chunk does not match its SHA-256 checksum. Send it again.")
-    if len(content) != file.chunk_length(number):
-        raise InputError(f"This chunk must have {file.chunk_length(number):,} bytes.")
-    store_chunk(file, number, content, checksum.lower())
+    length = file.chunk_length(number)
+    # Through a temporary file, so that many uploads at once take little memory.
+    with tempfile.TemporaryFile() as content:
+        summed = hashlib.sha256()
+        while content.tell() <= length and (piece := read(_PIECE_BYTES)):
+            summed.update(piece)
+            content.write(piece)
+        if content.tell() <= length and summed.hexdigest() != checksum.lower():
+            raise DamagedChunk("The chunk does not match its SHA-256 checksum. Send it again.")
+        if content.tell() != length:
+            raise InputError(f"This chunk must have {length:,} bytes.")
+        content.seek(0)
+        beginning = content.read(_LONGEST_HEADER) if number == 0 and file.n_chunks > 1 else b""
+        store_chunk(file, number, content, summed.hexdigest())
     Upload.objects.filter(pk=upload.pk).update(touched_at=timezone.now())
-    if number == 0 and file.n_chunks > 1:
-        _refuse_impossible_header(file, content)
+    _refuse_impossible_header(file, beginning)
 
 
 @dataclass(frozen=True)
 class _Beginning:
-    """The first chunk of a file, which holds the whole of any header within the limits."""
+    """The beginning of a file, which holds the whole of any header within the limits."""
 
     content: bytes
     size: int
@@ -127,7 +138,7 @@ def _refuse_impossible_header(file: UploadedFile, content: bytes) -> None:
         try:
             read_header(_Beginning(content, file.size))
         except InputError as error:
-            file.problem, file.size = str(error), len(content)
+            file.problem, file.size = str(error), file.chunk_length(0)
             file.save(update_fields=["problem", "size"])
 
 

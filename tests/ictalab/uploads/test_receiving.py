@@ -73,6 +73,7 @@ def test_a_wrong_chunk_is_refused_and_not_stored(api, empty_study, content, fold
     right = hashlib.sha256(content[:CHUNK]).hexdigest()
     assert api.put_chunk(upload, file, 0, content[1 : CHUNK + 1], right).status_code == 409
     assert "must have 4,096 bytes" in api.put_chunk(upload, file, 0, content[:10]).text
+    assert "must have 4,096 bytes" in api.put_chunk(upload, file, 0, content).text
     assert "numbered from 0" in api.put_chunk(upload, file, 99, content[:CHUNK]).text
     assert not list(folder_store.keys("teams"))
     refusal = api("POST", f"/uploads/{upload['id']}/finish", status=400)

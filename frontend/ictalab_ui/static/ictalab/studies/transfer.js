@@ -115,7 +115,7 @@ export class Transfer {
 function explain(status, response) {
   if (status === 401) return "You were signed out. Reload this page, sign in and choose the same files to go on.";
   if (status === 404) return "This upload or its study has been deleted.";
-  if (status === 413) return "A proxy in front of the server refuses requests of 8 MiB. An administrator must raise its limit.";
+  if (status === 413) return "A proxy in front of the server refuses requests of 4 MiB. An administrator must raise its limit.";
   return response?.detail ?? `The server could not take the upload (error ${status}). Choose the same files to try again.`;
 }
 
