@@ -6,7 +6,7 @@ import shutil
 import tempfile
 
 for name in list(os.environ):
-    if name.startswith("AWS_") or name in ("DATABASE_URL", "CELERY_BROKER_URL"):
+    if name.startswith(("AWS_", "EMAIL_")) or name in ("DATABASE_URL", "CELERY_BROKER_URL"):
         del os.environ[name]
 os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 # Playwright keeps an event loop in the main thread, which Django would take for async code.

@@ -1,19 +1,27 @@
 """Django's settings. Each external service that the environment names replaces an embedded one."""
 
+import logging
 import os
 from importlib.resources import files
 from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
 from django.contrib.messages import constants as message_levels
 
+from ictalab import environment
 from ictalab.datafolder import DataFolder
 
 DATA_FOLDER = DataFolder.from_environment()
 
 SECRET_KEY = os.environ.get("ICTALAB_SECRET_KEY") or DATA_FOLDER.secret_key
 DEBUG = False
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+
+# Where people reach the installation, without a closing slash. Links in e-mail start with it.
+PUBLIC_URL = environment.origin("ICTALAB_PUBLIC_URL", "http://127.0.0.1:8000")
+_public_host = urlsplit(PUBLIC_URL).hostname
+ALLOWED_HOSTS = [_public_host, "127.0.0.1", "localhost", "[::1]"]
+BEHIND_PROXY = False
 
 INSTALLED_APPS = [
     "ictalab_ui",
@@ -40,6 +48,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "ictalab.operations.requests.Observe",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -131,18 +140,34 @@ LOGIN_URL = "accounts:sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "accounts:sign-in"
 
+EMAIL_HOST = os.environ.get("EMAIL_HOST", "")
+EMAIL_ENABLED = bool(EMAIL_HOST)
+EMAIL_USE_SSL = environment.flag("EMAIL_USE_SSL")
+EMAIL_USE_TLS = environment.flag("EMAIL_USE_TLS")
+EMAIL_PORT = environment.number(
+    "EMAIL_PORT", 465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25
+)
+EMAIL_HOST_USER = os.environ.get("EMAIL_HOST_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("EMAIL_HOST_PASSWORD", "")
+EMAIL_TIMEOUT = environment.number("EMAIL_TIMEOUT", 10)
+DEFAULT_FROM_EMAIL = os.environ.get("DEFAULT_FROM_EMAIL") or f"Ictalab <ictalab@{_public_host}>"
+
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = os.environ.get("ICTALAB_TIME_ZONE", "UTC")
+
+METRICS_TOKEN = os.environ.get("ICTALAB_METRICS_TOKEN", "")
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "line"}},
+    "formatters": {"json": {"()": "ictalab.operations.logs.JsonLines"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "ictalab": {"level": "INFO"},
-        # A refused request's path may hold an invitation's secret.
+        # Without handlers of its own, Django mails no request's contents to anyone.
+        "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
     },
 }
+logging.captureWarnings(True)

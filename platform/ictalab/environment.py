@@ -1,0 +1,38 @@
+"""Reads settings from the environment, and names the variable that is wrong."""
+
+import os
+from urllib.parse import urlsplit
+
+from ictal.errors import InputError
+
+_FLAGS = dict.fromkeys(("1", "true", "yes", "on"), True) | dict.fromkeys(
+    ("", "0", "false", "no", "off"), False
+)
+
+
+def flag(name: str) -> bool:
+    try:
+        return _FLAGS[os.environ.get(name, "").lower()]
+    except KeyError:
+        raise InputError(f"{name} must be true or false.") from None
+
+
+def number(name: str, default: int) -> int:
+    text = os.environ.get(name) or str(default)
+    if not text.isdecimal() or int(text) < 1:
+        raise InputError(f"{name} must be a whole number, 1 or more.")
+    return int(text)
+
+
+def origin(name: str, default: str) -> str:
+    address = (os.environ.get(name) or default).rstrip("/")
+    parts = urlsplit(address)
+    is_bare = address == f"{parts.scheme}://{parts.netloc}" and "@" not in address
+    if parts.scheme not in ("http", "https") or not parts.hostname or not is_bare:
+        raise InputError(f"{name} must look like https://ictalab.example.org, with no path.")
+    return address
+
+
+def require(*names: str) -> None:
+    if missing := [name for name in names if not os.environ.get(name, "").strip()]:
+        raise InputError(f"Ictalab cannot start without {', '.join(missing)} in the environment.")
