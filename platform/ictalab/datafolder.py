@@ -63,10 +63,13 @@ class DataFolder:
         return self.sockets / "valkey" / "valkey.sock"
 
     @property
+    def secret_key_file(self) -> Path:
+        return self.private / "secret-key"
+
+    @property
     def secret_key(self) -> str:
         """Empty until :meth:`prepare` has made one; Django refuses to sign with that."""
-        key_file = self.private / "secret-key"
-        return key_file.read_text() if key_file.exists() else ""
+        return self.secret_key_file.read_text() if self.secret_key_file.exists() else ""
 
     def prepare(self) -> None:
         """Create whatever is missing."""
@@ -84,6 +87,5 @@ class DataFolder:
             folder.mkdir(mode=0o700, exist_ok=True)
 
         if not self.secret_key:
-            key_file = self.private / "secret-key"
-            key_file.touch(mode=0o600)
-            key_file.write_text(secrets.token_urlsafe(50))
+            self.secret_key_file.touch(mode=0o600)
+            self.secret_key_file.write_text(secrets.token_urlsafe(50))

@@ -2,11 +2,14 @@ from django.urls import include, path
 from django.views.generic import RedirectView
 
 from ictalab.api import api
-from ictalab.web.health import healthz
+from ictalab.operations.health import healthz, livez
+from ictalab.operations.metrics import metrics
 
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="studies:list"), name="home"),
     path("healthz", healthz, name="healthz"),
+    path("livez", livez, name="livez"),
+    path("metrics", metrics, name="metrics"),
     path("api/v1/", api.urls),
     path("", include("ictalab.accounts.urls")),
     path("", include("ictalab.jobs.urls")),

@@ -20,18 +20,25 @@ data_dir_option = click.option(
 
 
 def migrate() -> None:
+    _connect()
+    call_command("migrate", verbosity=0, skip_checks=True)
+
+
+def _connect() -> None:
     try:
-        call_command("migrate", verbosity=0, skip_checks=True)
+        connections["default"].ensure_connection()
     except OperationalError as error:
         raise InputError(f"The database cannot be used; check DATABASE_URL: {error}") from error
 
 
 @contextmanager
-def installation(data_dir: Path | None) -> Iterator[None]:
+def installation(data_dir: Path | None, *, upgrade: bool = True) -> Iterator[None]:
     """Set Django up on an installation, running or not. Import models inside the block."""
     with opened_installation(data_dir):
         django.setup()
-        migrate()
+        _connect()
+        if upgrade:
+            migrate()
         try:
             yield
         finally:

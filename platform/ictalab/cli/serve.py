@@ -51,6 +51,8 @@ def command(data_dir: Path | None, port: int, demo: bool, workers: int | None) -
             postgres.start(supervisor)
         if not os.environ.get("CELERY_BROKER_URL"):
             valkey.start(supervisor)
+        address = f"http://{application.LOOPBACK}:{listener.getsockname()[1]}"
+        os.environ.setdefault("ICTALAB_PUBLIC_URL", address)
         django.setup()
         migrate()
         _check_services()
@@ -66,7 +68,7 @@ def _interrupt(number: int, frame: object) -> None:
 
 
 def _check_services() -> None:
-    from ictalab.web.health import CHECKS
+    from ictalab.operations.health import CHECKS
 
     for part, setting in (("broker", "CELERY_BROKER_URL"), ("storage", "the AWS_… settings")):
         try:

@@ -39,14 +39,17 @@ def start_worker(supervisor: Supervisor, *, processes: int) -> None:
     )
 
 
+def web_command(bind: str, processes: int) -> list[str]:
+    return [
+        *(sys.executable, "-m", "gunicorn", "--config", "python:ictalab.operations.gunicorn"),
+        *("--bind", bind, "--workers", str(processes)),
+    ]
+
+
 def start_web(supervisor: Supervisor, listener: socket.socket) -> None:
     supervisor.start(
         "web",
-        [
-            *(sys.executable, "-m", "gunicorn", "ictalab.wsgi", "--preload"),
-            *("--bind", f"fd://{listener.fileno()}", "--no-control-socket"),
-            *("--workers", "2", "--threads", "8", "--timeout", "120", "--graceful-timeout", "2"),
-        ],
+        [*web_command(f"fd://{listener.fileno()}", 2), "--graceful-timeout", "2"],
         environment=ONE_THREAD | _scratch(supervisor),
         pass_fds=[listener.fileno()],
     )

@@ -6,6 +6,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.db import connection
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
 
 from ictalab.celery import app
 from ictalab.jobs.models import Worker
@@ -35,14 +36,29 @@ CHECKS: dict[str, Callable[[], None]] = {
 }
 
 
-@login_not_required
-@never_cache
-def healthz(request: HttpRequest) -> JsonResponse:
-    parts = {}
+def health() -> dict[str, bool]:
+    working = {}
     for name, check in CHECKS.items():
         try:
             check()
-            parts[name] = "ok"
+            working[name] = True
         except Exception:  # Anyone may ask, so the cause is not told.
-            parts[name] = "down"
-    return JsonResponse(parts, status=503 if "down" in parts.values() else 200)
+            working[name] = False
+    return working
+
+
+@login_not_required
+@never_cache
+@require_safe
+def healthz(request: HttpRequest) -> JsonResponse:
+    working = health()
+    parts = {name: "ok" if works else "down" for name, works in working.items()}
+    return JsonResponse(parts, status=200 if all(working.values()) else 503)
+
+
+@login_not_required
+@never_cache
+@require_safe
+def livez(request: HttpRequest) -> JsonResponse:
+    """For restarts and load balancers, which cannot mend another part by dropping this one."""
+    return JsonResponse({"web": "ok"})

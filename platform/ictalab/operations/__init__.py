@@ -1,0 +1,1 @@
+"""What an IT department needs: health, metrics, logs and backups."""
