@@ -40,6 +40,7 @@ class TrainingCounts(Parameters):
     ictal_s: Amount
     windows: Count
     ictal_windows: Count
+    synthetic: bool = False
 
 
 class Figures(Parameters):
@@ -49,6 +50,7 @@ class Figures(Parameters):
     ----------
     source : Who measured them, or on what, in their own words.
     optimistic : Whether the test shared signal with training.
+    synthetic : Whether any of the signal was made up, so that the figures say nothing of people.
     auc, sensitivity, specificity : Of windows.
     latency_s : The median.
     """
@@ -56,6 +58,7 @@ class Figures(Parameters):
     source: Name = ""
     protocol: Name
     optimistic: bool
+    synthetic: bool = False
     people: Count
     recordings: Count
     seizures: Count
@@ -72,7 +75,7 @@ class Figures(Parameters):
     latency_s: Annotated[float, Field(ge=-1e9, le=1e9)] | None
 
     @classmethod
-    def of(cls, evaluation: Evaluation, source: str = "") -> Self:
+    def of(cls, evaluation: Evaluation, source: str = "", synthetic: bool = False) -> Self:
         summary = summarise(evaluation)
         window, event = summary["window"], summary["event"]
         tested = {part.key: part for part in evaluation.predictions}.values()
@@ -82,6 +85,7 @@ class Figures(Parameters):
             source=source,
             protocol=summary["protocol"] or "",
             optimistic=bool(evaluation.optimistic),
+            synthetic=synthetic,
             people=people,
             recordings=len(tested),
             seizures=sum(len(part.recorded_seizures) for part in tested),

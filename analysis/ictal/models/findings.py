@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import TypedDict
 
 from ictal.detector import Scores
 from ictal.events import Alarm
@@ -11,15 +12,31 @@ from ictal.labels import to_szcore_tsv
 _LONG_S = 600
 
 
+class Part(TypedDict):
+    name: str
+    share: float
+
+
+class Explanation(TypedDict):
+    """What drove an alarm, the largest share first. It is JSON as it stands."""
+
+    channels: list[Part]
+    features: list[Part]
+
+
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """A recording's alarms and scores. Show the ``warnings`` wherever the alarms are shown."""
+    """A recording's alarms and scores. Show the ``warnings`` wherever the alarms are shown.
+
+    ``explanations`` has one for each alarm, or none if the method cannot give them.
+    """
 
     alarms: tuple[Alarm, ...]
     scores: Scores
     threshold: float
     warnings: tuple[str, ...]
     span_s: float
+    explanations: tuple[Explanation, ...] = ()
 
     def to_tsv(self, start: datetime | None = None) -> str:
         """The alarms as SzCORE events. Leave ``start`` out to withhold the recording's date."""

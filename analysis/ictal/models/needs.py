@@ -87,6 +87,8 @@ def _limits(contents: Contents) -> Iterator[str]:
         "On EEG from other equipment or another kind of patient it may fail completely. "
         "Validate it on your own labelled recordings first."
     )
+    if training.synthetic:
+        yield "It learnt from synthetic EEG, so it is a demonstration and not for real recordings."
     if training.people == 1:
         yield "It learnt from one person, and may not suit anyone else."
     elif training.people < _FEW_PEOPLE:

@@ -35,6 +35,7 @@ def train_model(
     purpose: str = "",
     parent: str | None = None,
     fingerprints: bool = True,
+    synthetic: bool = False,
     progress: Progress = silent,
 ) -> tuple[TrainedModel, tuple[str, ...]]:
     """Fit a model on all the usable cases.
@@ -44,6 +45,7 @@ def train_model(
     evaluation : Of the same settings. Its honest pooled figures go on the card.
     parent : The checksum of the model that this one succeeds.
     fingerprints : Whether the model can recognise its training recordings.
+    synthetic : Whether any of the signal was made up. The card then says so.
 
     Returns
     -------
@@ -56,7 +58,7 @@ def train_model(
     marked = headers[0].case.focus if settings.compares_with("other") else ()
     focus = channels_in_focus(settings.channels, marked)
     check_cost(resolved, settings.rate_hz or recorded_rate_hz, frozenset(focus))
-    figures, notices = _honest_figures(evaluation)
+    figures, notices = _honest_figures(evaluation, synthetic)
     lineage = Lineage(
         trained_on=date.today(),
         software={name: version(name) for name in _SOFTWARE},
@@ -64,7 +66,8 @@ def train_model(
         parent=parent,
     )
     # Made first, so that a purpose that is too long is refused before the work.
-    claims = Claims(purpose=purpose, training=_counts(headers), figures=figures, lineage=lineage)
+    counts = _counts(headers, synthetic)
+    claims = Claims(purpose=purpose, training=counts, figures=figures, lineage=lineage)
 
     fit = train(cases, spec, tables=tables, progress=portion(progress, 0, 0.9))
     detector = fit.detector
@@ -81,7 +84,7 @@ def train_model(
         bands={name: _stored(head) for name, head in detector.bands.items()},
         profile=Profile.learn(labelled, portion(progress, 0.9, 0.93)),
         fingerprints=Fingerprints.of(sources, portion(progress, 0.93, 1)) if fingerprints else None,
-        claims=claims.model_copy(update={"training": _counts(headers, fit)}),
+        claims=claims.model_copy(update={"training": _counts(headers, synthetic, fit)}),
     )
     return TrainedModel(pack(contents.model_dump())), (*fit.notices, *notices)
 
@@ -101,7 +104,7 @@ def _stored(head: Head) -> StoredHead:
     )
 
 
-def _counts(headers: Sequence[Header], fit: Fit | None = None) -> TrainingCounts:
+def _counts(headers: Sequence[Header], synthetic: bool, fit: Fit | None = None) -> TrainingCounts:
     recorded_seizures = [
         sum(max(min(offset, end) - max(onset, start), 0) for start, end in header.stretches)
         for header in headers
@@ -115,17 +118,20 @@ def _counts(headers: Sequence[Header], fit: Fit | None = None) -> TrainingCounts
         ictal_s=round(sum(recorded_seizures)),
         windows=fit.windows if fit else 0,
         ictal_windows=fit.ictal if fit else 0,
+        synthetic=synthetic,
     )
 
 
-def _honest_figures(evaluation: Evaluation | None) -> tuple[Figures | None, list[str]]:
+def _honest_figures(
+    evaluation: Evaluation | None, synthetic: bool
+) -> tuple[Figures | None, list[str]]:
     if evaluation is None:
         return None, []
     if evaluation.optimistic:
         if evaluation.honest is None:
             return None, [f"{_NO_FIGURES}was optimistic."]
         evaluation = evaluation.honest
-    figures = Figures.of(evaluation)
+    figures = Figures.of(evaluation, synthetic=synthetic)
     if figures.people < 2:
         return None, [f"{_NO_FIGURES}was of one person, so they would be a patient's own."]
     if evaluation.spec["protocol"].get("models") == "per-patient":

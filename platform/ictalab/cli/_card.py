@@ -58,5 +58,6 @@ def _described(figures: Figures) -> str:
         ("latency {:.1f} s", figures.latency_s),
     )
     known = ", ".join(form.format(value) for form, value in measures if value is not None)
-    about = figures.source, figures.protocol, "OPTIMISTIC" * figures.optimistic
+    marks = "OPTIMISTIC" * figures.optimistic, "SYNTHETIC" * figures.synthetic
+    about = figures.source, figures.protocol, *marks
     return f"{', '.join(filter(None, about))} (people: {figures.people:,}): {known}."

@@ -1,0 +1,84 @@
+import csv
+import json
+
+import pytest
+from epilepsy2bids.annotations import Annotations
+
+from ictal.models import load_model
+from ictal.synthetic import write_study
+from ictalab.cli import run
+from tests.support.cases import CHANNELS
+from tests.support.edf import opened, recorded
+from tests.support.models import FORMAT_1, kept, kept_samples
+
+CHEAP = ("--method", "training-builder", "--features", "SM1,LL", "--bands", "raw")
+LDA = FORMAT_1 / "lda.ictal"
+
+
+@pytest.fixture(scope="module")
+def trained(tmp_path_factory):
+    """A folder with a study, and a model that was tested and trained on it."""
+    folder = tmp_path_factory.mktemp("trained")
+    write_study(folder / "study", duration_s=30)
+    options = *CHEAP, "--classifier", "knn", "--protocol", "leave-patient-out"
+    assert run(["train", f"{folder}/study", *options, "--out", f"{folder}/m.ictal"]) == 0
+    return folder
+
+
+@pytest.fixture
+def night(tmp_path):
+    (tmp_path / "night.edf").write_bytes(recorded(kept_samples(), CHANNELS))
+    return tmp_path / "night.edf"
+
+
+def test_the_card_has_the_tests_figures_and_says_that_rows_are_held(ictalab, trained):
+    card = json.loads(ictalab("card", trained / "m.ictal", "--json").out)
+    assert (card["figures"]["protocol"], card["training"]["people"]) == ("leave-patient-out", 3)
+    assert "single training windows" in ictalab("card", trained / "m.ictal").out
+
+
+def test_a_model_tested_on_its_training_data_is_marked(ictalab, trained):
+    arguments = "evaluate", trained / "study", "--model", trained / "m.ictal"
+    report = json.loads(ictalab(*arguments, "--json").out)
+    assert "trained on 6 of the 6" in report["optimistic"]
+    assert {"window", "event", "latency_s"} <= report["patients"]["synthetic01"].keys()
+    assert ictalab(*arguments, "--method", "volatility").status == 2
+
+
+@pytest.mark.parametrize("seconds", [24, 9])
+def test_detections_load_in_epilepsy2bids(ictalab, tmp_path, night, seconds):
+    night.write_bytes(recorded(kept_samples()[:, : seconds * 256], CHANNELS))
+    events, scores = tmp_path / "events.tsv", tmp_path / "scores.csv"
+    assert ictalab("detect", night, "--model", LDA, "--out", events, "--scores", scores).status == 0
+    found = load_model(LDA).detect(opened(night.read_bytes()))
+    assert len(found.alarms) == (seconds == 24)
+    (tmp_path / "undated.tsv").write_text(found.to_tsv())
+    for path in (events, tmp_path / "undated.tsv"):
+        loaded = Annotations.loadTsv(str(path))
+        assert loaded.getEvents() == [alarm[:2] for alarm in found.alarms]
+        assert len(loaded.getMask(1)) == seconds
+    rows = list(csv.DictReader(scores.read_text().splitlines()))
+    assert [float(row["score"]) for row in rows] == found.scores.score.tolist()
+    assert [float(row["end_s"]) for row in rows] == found.scores.end_s.tolist()
+
+
+def test_bad_input_is_one_line_and_costs_no_file(ictalab, tmp_path, night):
+    events, labels, cut = (tmp_path / n for n in ("events.tsv", "night_events.tsv", "cut.ictal"))
+    cut.write_bytes(kept("lda")[:-200])
+    (tmp_path / "two.edf").write_bytes(recorded(kept_samples()[:2], CHANNELS[:2]))
+    for path in (events, labels):
+        path.write_text("earlier")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for arguments, reason in (
+        (("detect", night, "--model", cut, "--out", events), "damaged"),
+        (("detect", night, "--model", night, "--out", events), "same file"),
+        (("detect", night, "--model", LDA, "--out", night), "same file"),
+        (("detect", night, "--model", LDA, "--out", labels), "recording's labels"),
+        (("detect", tmp_path / "two.edf", "--model", LDA, "--out", events), "electrode P7"),
+        (("card", night), "not an Ictalab model"),
+        (("train", tmp_path, "--out", night), "part of the data"),
+    ):
+        result = ictalab(*arguments)
+        assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
+        assert reason in result.err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

@@ -1,0 +1,49 @@
+"""Model files for tests: the ones kept from format 1, and ways to forge others."""
+
+import hashlib
+import io
+import zipfile
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+
+from ictal.classify import Classifier
+from tests.support.cases import CHANNELS
+from tests.support.edf import opened, recorded
+
+FORMAT_1 = Path(__file__).parent.parent / "ictal/models/format1"
+KEPT = sorted(path.stem for path in FORMAT_1.glob("*.ictal"))
+KINDS = {k.model_fields["kind"].default: k for k in get_args(get_args(Classifier)[0])}
+
+
+def kept(name):
+    return (FORMAT_1 / f"{name}.ictal").read_bytes()
+
+
+def kept_samples():
+    """Synthetic EEG at 256 Hz in µV: 24 s, with a seizure from 10 to 20 s."""
+    return np.load(FORMAT_1 / "synthetic.npy") / 10
+
+
+def kept_recording():
+    return opened(recorded(kept_samples(), CHANNELS))
+
+
+def members_of(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def resealed(content):
+    """With the right checksum, as a forger would give it."""
+    return content[:-64] + hashlib.sha256(content[:-64]).hexdigest().encode()
+
+
+def forged(members, compression=zipfile.ZIP_DEFLATED):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", compression) as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+        archive.comment = b"ictal-model sha256:" + bytes(64)
+    return resealed(buffer.getvalue())
