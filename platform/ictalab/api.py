@@ -2,21 +2,33 @@
 
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
-from ninja import NinjaAPI
 from ninja.errors import ValidationError as MalformedRequest
-from ninja.security import django_auth
 from pydantic import ValidationError
 
 from ictal.errors import InputError, describe_invalid
+from ictalab.accounts.api.auth import BrowserSession, PersonalToken
+from ictalab.studies.label_edits import ConflictError
+from ictalab.web.apis import DescribedApi, StorableJson
 
-api = NinjaAPI(
+api = DescribedApi(
     title="Ictalab",
     version="1",
     description="For research only: this is not a medical device.",
     urls_namespace="api",
-    auth=django_auth,
+    auth=[PersonalToken(), BrowserSession()],
+    parser=StorableJson(),
 )
-for app in ("accounts", "jobs", "studies", "uploads", "featuresets", "experiments"):
+for app in (
+    "accounts",
+    "jobs",
+    "studies",
+    "uploads",
+    "featuresets",
+    "experiments",
+    "registry",
+    "detections",
+    "review",
+):
     api.add_router("", f"ictalab.{app}.api.router", tags=[app])
 
 
@@ -27,6 +39,11 @@ def _refuse(request: HttpRequest, status: int, detail: str) -> HttpResponse:
 @api.exception_handler(InputError)
 def _bad_input(request: HttpRequest, error: InputError) -> HttpResponse:
     return _refuse(request, 400, str(error))
+
+
+@api.exception_handler(ConflictError)
+def _conflict(request: HttpRequest, error: ConflictError) -> HttpResponse:
+    return _refuse(request, 409, str(error))
 
 
 @api.exception_handler(ValidationError)

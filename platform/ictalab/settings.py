@@ -2,6 +2,7 @@
 
 import logging
 import os
+from datetime import timedelta
 from importlib.resources import files
 from typing import Any
 from urllib.parse import urlsplit
@@ -11,6 +12,7 @@ from django.contrib.messages import constants as message_levels
 
 from ictalab import environment
 from ictalab.datafolder import DataFolder
+from ictalab.web import policy
 
 DATA_FOLDER = DataFolder.from_environment()
 
@@ -33,9 +35,13 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
     "ninja",
     "ictalab.accounts",
+    "ictalab.audit",
     "ictalab.jobs",
     "ictalab.studies",
     "ictalab.uploads",
@@ -43,12 +49,16 @@ INSTALLED_APPS = [
     "ictalab.experiments",
     "ictalab.registry",
     "ictalab.detections",
+    "ictalab.review",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "ictalab.operations.requests.Observe",
+    "ictalab.web.middleware.KeepOutOfCaches",
+    "ictalab.web.apis.OneErrorShape",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -56,9 +66,16 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "ictalab.web.middleware.SignInRequired",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "ictalab.accounts.sessions.EndIdleSessions",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "ictalab.web.middleware.RefuseNul",
+    "ictalab.audit.middleware.RecordAccess",
+    "axes.middleware.AxesMiddleware",
     "ictalab.web.middleware.ExplainBadInput",
 ]
+
+CONTENT_SECURITY_POLICY = {"DIRECTIVES": policy.DIRECTIVES}
+NINJA_PAGINATION_CLASS = "ictalab.web.apis.Paging"
 
 ROOT_URLCONF = "ictalab.urls"
 FORM_RENDERER = "ictalab_ui.forms.Renderer"
@@ -76,6 +93,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "ictalab.accounts.context.ways_in",
             ],
         },
     }
@@ -139,6 +157,35 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "accounts:sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "accounts:sign-in"
+PASSWORD_RESET_TIMEOUT = 3600
+IDLE_MINUTES = environment.number("ICTALAB_IDLE_MINUTES", 30)
+SESSION_COOKIE_AGE = IDLE_MINUTES * 60 + 24 * 3600
+CSRF_COOKIE_HTTPONLY = True
+
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_RESET_ON_SUCCESS = True
+# A whole hospital may share one network address, so only the account is locked.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+AXES_USERNAME_FORM_FIELD = "username"
+AXES_USERNAME_CALLABLE = "ictalab.accounts.lockout.locked_name"
+AXES_LOCKOUT_CALLABLE = "ictalab.accounts.lockout.locked_page"
+AXES_SENSITIVE_PARAMETERS = ["code", "next", "old_password", "new_password1", "new_password2"]
+AXES_DISABLE_ACCESS_LOG = True  # The audit log has the sign-ins.
+OTP_TOTP_ISSUER = "Ictalab"
+OTP_TOTP_THROTTLE_FACTOR = 0  # Wrong codes count towards the lockout instead.
+
+if OIDC_ISSUER := os.environ.get("ICTALAB_OIDC_ISSUER", ""):
+    environment.require("ICTALAB_OIDC_CLIENT_ID", "ICTALAB_OIDC_CLIENT_SECRET")
+OIDC_CLIENT_ID = os.environ.get("ICTALAB_OIDC_CLIENT_ID", "")
+OIDC_CLIENT_SECRET = os.environ.get("ICTALAB_OIDC_CLIENT_SECRET", "")
+OIDC_NAME = os.environ.get("ICTALAB_OIDC_NAME") or "Single sign-on"
 
 EMAIL_HOST = os.environ.get("EMAIL_HOST", "")
 EMAIL_ENABLED = bool(EMAIL_HOST)
@@ -164,6 +211,7 @@ LOGGING = {
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
+        "axes": {"level": "ERROR"},  # It would log what was typed as an address.
         "ictalab": {"level": "INFO"},
         # Without handlers of its own, Django mails no request's contents to anyone.
         "django": {"handlers": [], "level": "WARNING"},

@@ -17,9 +17,12 @@ from ictalab.accounts.permissions import Ability, require
 from ictalab.jobs.erasure import erase_later
 from ictalab.studies import privacy
 from ictalab.studies.access import ready_recordings
+from ictalab.studies.label_edits import LabelEdit
 from ictalab.studies.label_previews import Preview, RecordingFinder
 from ictalab.studies.models import LabelFile, Patient, Recording, Study
 from ictalab.studies.seizures import set_seizures
+
+_CHANGED = "The preview has changed since you saw it. Check it, then save again."
 
 
 @transaction.atomic
@@ -83,7 +86,7 @@ def save_labels(
     """Save a preview's labels for the chosen recordings, by default those that it suggests."""
     require(user, study.team, Ability.LABEL)
     if fingerprint != preview.fingerprint:
-        raise InputError("The preview has changed since you saw it. Check it, then save again.")
+        raise InputError(_CHANGED)
     chosen = [
         one
         for one in preview.proposals
@@ -93,12 +96,16 @@ def save_labels(
         raise InputError("Choose only recordings that the preview lists.")
     if not chosen:
         raise InputError("No recording is chosen, so there is nothing to save.")
-    for proposal in chosen:
+    # Locks are taken in one order, so that two imports cannot wait for each other.
+    for proposal in sorted(chosen, key=lambda one: one.recording.pk):
+        if LabelEdit(user, proposal.recording).intervals != proposal.recording.marked_intervals:
+            raise InputError(_CHANGED)
         set_seizures(
             user=user,
             recording=proposal.recording,
             seizures=proposal.seizures,
             source=preview.source,
+            origin=label_file.name if label_file else "",
             keep_existing=keep_existing,
         )
     if label_file:

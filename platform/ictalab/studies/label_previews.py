@@ -36,8 +36,10 @@ class Proposal:
 
     @property
     def change(self) -> str:
-        current = self.recording.seizure_intervals
-        return "new" if current is None else "same" if current == self.seizures else "different"
+        is_labelled, marked = self.recording.is_labelled, self.recording.marked_intervals
+        if marked == self.seizures:
+            return "same" if is_labelled else "new"
+        return "different" if is_labelled or marked else "new"
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,8 @@ class Preview:
     def fingerprint(self) -> str:
         """Changes with whatever saving would do, so that nothing is saved unseen."""
         facts = [
-            (p.recording.pk, p.seizures, p.recording.seizure_intervals) for p in self.proposals
+            (p.recording.pk, p.seizures, p.recording.is_labelled, p.recording.marked_intervals)
+            for p in self.proposals
         ]
         return hashlib.sha256(repr(facts).encode()).hexdigest()
 

@@ -200,9 +200,13 @@ class Recording(Identified):
 
     @property
     def seizure_intervals(self) -> tuple[Interval, ...] | None:
-        if not self.is_labelled:
-            return None
-        return unite((seizure.start_s, seizure.end_s) for seizure in self.seizures.all())
+        """What is trained and tested on."""
+        return self.marked_intervals if self.is_labelled else None
+
+    @property
+    def marked_intervals(self) -> tuple[Interval, ...]:
+        """Also while its review is under way."""
+        return unite(seizure.interval for seizure in self.seizures.all())
 
 
 class Source(models.TextChoices):
@@ -214,6 +218,7 @@ class Source(models.TextChoices):
     TUH = "tuh", "TUH labels"
     WFDB = "wfdb", "WFDB annotations"
     ENTERED = "entered", "Entered directly"
+    DETECTION = "detection", "Accepted detection"
 
 
 class Seizure(Identified):
@@ -221,7 +226,10 @@ class Seizure(Identified):
     start_s = models.FloatField()
     end_s = models.FloatField()
     source = models.CharField(max_length=20, choices=Source, default=Source.ENTERED)
+    origin = models.CharField(max_length=300, blank=True, help_text="The label file or the model.")
     author = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    adjusted_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    revision = models.PositiveIntegerField(default=0, help_text="The change that last wrote it.")
 
     team_path = "recording__patient__study__team"
     objects = TeamQuerySet.as_manager()
@@ -235,6 +243,50 @@ class Seizure(Identified):
     @property
     def duration_s(self) -> float:
         return self.end_s - self.start_s
+
+    @property
+    def interval(self) -> Interval:
+        return self.start_s, self.end_s
+
+
+class Action(models.TextChoices):
+    ADDED = "added", "Marked"
+    MOVED = "moved", "Moved"
+    REMOVED = "removed", "Deleted"
+    REPLACED = "replaced", "Saved labels"
+    COMPLETED = "completed", "Marked as fully reviewed"
+    REOPENED = "reopened", "Reopened the review"
+    UNDONE = "undone", "Undid"
+
+
+class LabelChange(Identified):
+    """A line of a recording's history. It is never altered, and goes only with the recording."""
+
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="label_changes")
+    number = models.PositiveIntegerField(help_text="From 1, in each recording.")
+    action = models.CharField(max_length=20, choices=Action)
+    author = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    author_name = models.CharField(max_length=254, blank=True, help_text="Outlives the account.")
+    source = models.CharField(max_length=20, choices=Source)
+    origin = models.CharField(max_length=300, blank=True)
+    # Only the seizures that it touched, each with all its fields.
+    before = models.JSONField(default=list)
+    after = models.JSONField(default=list)
+    was_labelled = models.BooleanField()
+    is_labelled = models.BooleanField()
+    undoes = models.PositiveIntegerField(null=True, help_text="The number of an earlier change.")
+
+    team_path = "recording__patient__study__team"
+    objects = TeamQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [
+            models.UniqueConstraint(fields=["recording", "number"], name="one_change_at_a_time")
+        ]
+
+    def __str__(self) -> str:
+        return f"Change {self.number}"
 
 
 class LabelFile(Identified):

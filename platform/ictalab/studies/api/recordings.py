@@ -34,6 +34,9 @@ class SeizuresIn(Schema):
         description="[start, end] in seconds. An empty list is seizure-free; null is unlabelled."
     )
     keep_existing: bool = False
+    seen_changes: int | None = Field(
+        None, description="The review's `n_changes`. If there are more by now, the answer is 409."
+    )
 
 
 class AnnotationOut(Schema):

@@ -40,7 +40,10 @@ class SeizureOut(Schema):
     start_s: float
     end_s: float
     source: Source
+    origin: str = Field(description="The label file or the model that it came from.")
     author_id: UUID | None
+    adjusted_by_id: UUID | None
+    revision: int
     created_at: datetime
 
 

@@ -43,7 +43,7 @@ def overview(request: Request, study_id: UUID) -> HttpResponse:
     study = visible_study(request.user, study_id)
     seizures = (
         Seizure.objects.filter(recording__patient__study=study)
-        .select_related("recording__patient", "author")
+        .select_related("recording__patient", "author", "adjusted_by")
         .order_by("recording__patient__code", "recording__name", "start_s")
     )
     annotated = label_imports.annotated_recordings(study, None)

@@ -52,7 +52,7 @@ def detail(request: Request, recording_id: UUID) -> HttpResponse:
         "recording": recording,
         "form": form,
         "codes": study.patients.values_list("code", flat=True),
-        "seizures": recording.seizures.select_related("author"),
+        "seizures": recording.seizures.select_related("author", "adjusted_by"),
         "seizure_form": SeizureForm(),
         "unit_form": UnitForm(initial={"unit": recording.unit or "uV"}),
         "signals": _signals(recording),
@@ -89,31 +89,28 @@ def add_seizure(request: Request, recording_id: UUID) -> HttpResponse:
     form = SeizureForm(request.POST)
     if not form.is_valid():
         raise InputError("Give the seizure's start and end in seconds.")
-    times = (form.cleaned_data["start_s"], form.cleaned_data["end_s"])
-    seizures.set_seizures(
-        user=request.user, recording=recording, seizures=[times], keep_existing=True
+    seizures.add_seizure(
+        user=request.user, recording=recording, labels_recording=True, **form.cleaned_data
     )
     return redirect(recording)
 
 
 @require_POST
 def set_labelled(request: Request, recording_id: UUID) -> HttpResponse:
-    """Mark a recording seizure-free, keeping any seizure marked meanwhile, or remove its labels."""
+    """Mark a recording labelled or unlabelled. A seizure that was marked meanwhile stays."""
     recording = visible_recording(request.user, recording_id)
     is_labelled = "unlabelled" not in request.POST
-    seizures.set_seizures(
-        user=request.user,
-        recording=recording,
-        seizures=[] if is_labelled else None,
-        keep_existing=is_labelled,
-    )
+    seizures.set_labelled(user=request.user, recording=recording, is_labelled=is_labelled)
     return redirect(recording)
 
 
 @require_POST
 def remove_seizure(request: Request, seizure_id: UUID) -> HttpResponse:
     seizure = get_object_or_404(Seizure.objects.visible_to(request.user), pk=seizure_id)
-    seizures.remove_seizure(user=request.user, seizure=seizure)
+    seen = request.POST.get("revision", "")[:10]
+    seizures.remove_seizure(
+        user=request.user, seizure=seizure, revision=int(seen) if seen.isdecimal() else None
+    )
     return redirect(seizure.recording)
 
 

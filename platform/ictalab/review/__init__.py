@@ -1,0 +1,1 @@
+"""The EEG viewer, verdicts on detections, and a recording's summary."""

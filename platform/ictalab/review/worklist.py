@@ -1,0 +1,69 @@
+"""Detections in the order in which they are reviewed: the most confident first."""
+
+from typing import Literal
+from uuid import UUID
+
+from django.db.models import Count, Exists, OuterRef, Prefetch, Q, QuerySet, Subquery, Value
+from django.db.models.functions import Coalesce
+
+from ictalab.detections.models import Detection
+from ictalab.review.models import Verdict
+from ictalab.studies.models import LabelChange, Recording, Study
+
+State = Literal["pending", "accepted", "rejected"]
+STATES = {"pending": "To review", "accepted": "Accepted", "rejected": "Rejected"}
+
+
+def with_verdicts(detections: QuerySet[Detection]) -> QuerySet[Detection]:
+    """Each gets ``state``, and ``standing``: a list of its verdict, if it has one."""
+    standing = Verdict.objects.filter(withdrawn_at=None)
+    decision = standing.filter(detection=OuterRef("pk")).order_by().values("decision")
+    return detections.annotate(
+        state=Coalesce(Subquery(decision), Value("pending"))
+    ).prefetch_related(Prefetch("verdicts", standing, to_attr="standing"))
+
+
+def detections_of(
+    study: Study, state: str | None = None, recording_id: UUID | None = None
+) -> QuerySet[Detection]:
+    chosen = with_verdicts(Detection.objects.filter(screening__recording__patient__study=study))
+    if recording_id:
+        chosen = chosen.filter(screening__recording=recording_id)
+    if state:
+        chosen = chosen.filter(Q(state=state))
+    # Equally confident ones stay together by recording, which saves turning between them.
+    return chosen.select_related("screening__recording__patient").order_by(
+        "-confidence", "screening_id", "start_s"
+    )
+
+
+def counts_of(study: Study, recording_id: UUID | None = None) -> dict[str, int]:
+    return detections_of(study, None, recording_id).aggregate(
+        **{state: Count("pk", filter=Q(state=state)) for state in STATES}
+    )
+
+
+def next_of(waiting: QuerySet[Detection], after: Detection | None) -> Detection | None:
+    """After the last comes the first again, so that none that was skipped is forgotten."""
+    if after is None:
+        return waiting.first()
+    later = Q(screening__gt=after.screening_id) | Q(
+        screening=after.screening_id, start_s__gt=after.start_s
+    )
+    behind = Q(confidence__lt=after.confidence) | Q(later, confidence=after.confidence)
+    return waiting.filter(behind).first() or waiting.first()
+
+
+def unfinished(study: Study) -> QuerySet[Recording]:
+    """Recordings that someone has worked on and in which no detection waits, but that are not
+    yet labelled. Each has ``n_changes`` and ``n_marks``."""
+    waiting = detections_of(study, "pending").filter(screening__recording=OuterRef("pk"))
+    decided = Verdict.objects.filter(recording=OuterRef("pk"), withdrawn_at=None)
+    latest = LabelChange.objects.filter(recording=OuterRef("pk")).values("number")[:1]
+    return (
+        Recording.objects.filter(patient__study=study, is_ready=True, is_labelled=False)
+        .annotate(n_marks=Count("seizures"), n_changes=Coalesce(Subquery(latest), 0))
+        .filter(Q(n_marks__gt=0) | Exists(decided), ~Exists(waiting))
+        .select_related("patient")
+        .order_by("patient__code", "name")
+    )
