@@ -9,11 +9,16 @@ from ictal.methods import METHODS
 from ictal.report.settings import Setting, list_settings, title_of
 
 _MOST_NAMED = 10
+_FIXED = "The model had been trained and tuned beforehand, and was tested unchanged on"
 _MODELS = {"per-patient": " (a model for each patient)", "one-for-all": " (one model for all)"}
 
 
 def methods_paragraph(
-    spec: ExperimentSpec, summary: Mapping[str, Any], versions: Mapping[str, str]
+    spec: ExperimentSpec,
+    summary: Mapping[str, Any],
+    versions: Mapping[str, str],
+    *,
+    fixed: bool = False,
 ) -> str:
     """Describe an experiment for a paper.
 
@@ -22,6 +27,7 @@ def methods_paragraph(
     spec : As it ran, from ``Evaluation.spec``.
     summary : From :func:`ictal.scores.summarise`.
     versions : Of the software, by name.
+    fixed : Whether a finished model was tested, so that the spec's protocol played no part.
     """
     method, settings = METHODS[spec.method], list(list_settings(spec))
 
@@ -36,6 +42,11 @@ def methods_paragraph(
     models = _MODELS.get(getattr(spec.protocol, "models", ""), "")
     options = _details(settings, "options")
     software = ", ".join(f"{name} {version}" for name, version in sorted(versions.items()))
+    split = (
+        "Whatever was learnt or tuned came from each fold's training part alone. "
+        f"The protocol was “{title_of(spec.protocol)}”{models}, with "
+        f"{_count(len(summary['folds']), 'fold')}, which tested"
+    )
     sentences = [
         f"Seizures were detected with the “{method.title}” method, after {method.citation}",
         _signal(spec),
@@ -51,10 +62,7 @@ def methods_paragraph(
         and f"Where it has several values, the best by {spec.search.measure.replace('auc', 'AUC')} "
         f"was chosen in up to {spec.search.folds} inner folds.",
         f"Scores became alarms by a causal rule ({_details(settings, 'alarm')}).",
-        "Whatever was learnt or tuned came from each fold's training part alone.",
-        f"The protocol was “{title_of(spec.protocol)}”{models}, with "
-        f"{_count(len(summary['folds']), 'fold')}, which tested "
-        f"{_count(summary['window']['windows'], 'window')} "
+        f"{_FIXED if fixed else split} {_count(summary['window']['windows'], 'window')} "
         f"({summary['window']['ictal']:,} ictal) from {_count(summary['recordings'], 'recording')} "
         f"of {whose}.",
         summary["optimistic"] and f"These figures are optimistic. {summary['optimistic']}",

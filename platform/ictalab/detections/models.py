@@ -1,4 +1,6 @@
 import io
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from django.db import models
@@ -8,9 +10,11 @@ from numpy.typing import NDArray
 from ictalab import storage
 from ictalab.accounts.models import Identified, TeamQuerySet, User
 from ictalab.jobs.models import Job
+from ictalab.registry.access import find_version
 from ictalab.registry.models import LONGEST_ALIAS, LONGEST_NAME, NamedModel, Version
 from ictalab.studies.models import Recording, Study
 
+_MOST_NAMED = 3
 _STALE = "The recording's unit was changed after the model ran. Run the model again."
 
 
@@ -85,6 +89,8 @@ class Detection(Identified):
     end_s = models.FloatField()
     raised_s = models.FloatField()
     confidence = models.FloatField()
+    # If the model can tell: ``channels`` and ``features``, each a ``name`` with a ``share``.
+    explanation = models.JSONField(null=True)
 
     team_path = "screening__recording__patient__study__team"
     objects = TeamQuerySet.as_manager()
@@ -98,6 +104,19 @@ class Detection(Identified):
     @property
     def duration_s(self) -> float:
         return self.end_s - self.start_s
+
+    def leading(self, kind: str) -> list[dict[str, Any]]:
+        """The few ``channels`` or ``features`` that drove it most."""
+        return (self.explanation or {}).get(kind, [])[:_MOST_NAMED]
+
+    @property
+    def explained(self) -> str:
+        """The explanation in one line. Empty if there is none."""
+        named = {
+            kind: ", ".join(f"{each['name']} {each['share']:.0%}" for each in self.leading(kind))
+            for kind in ("channels", "features")
+        }
+        return " ".join(f"{kind.title()}: {text}." for kind, text in named.items() if text)
 
 
 class Batch(OfVersion):
@@ -155,3 +174,8 @@ class Rule(Identified):
     def __str__(self) -> str:
         chosen = f"v{self.selector}" if self.selector.isdecimal() else f"({self.selector})"
         return f"{self.model} {chosen}"
+
+    @cached_property
+    def current_version(self) -> Version | None:
+        """None while the team may not use what the selector stands for."""
+        return find_version(self.study.team, self.model, self.selector)

@@ -1,6 +1,7 @@
 """Storing and discarding what a model found."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ def store_screening(
     end_s: ArrayLike,
     score: ArrayLike,
     warnings: Sequence[str] = (),
+    explanations: Sequence[dict[str, Any]] = (),
     **fields: Any,
 ) -> Screening:
     """``fields`` has at least ``model_name``, ``version_number`` and ``threshold``."""
@@ -33,7 +35,11 @@ def store_screening(
         **fields,
     )
     Detection.objects.bulk_create(
-        (Detection(screening=screening, **alarm._asdict()) for alarm in alarms), batch_size=1000
+        (
+            Detection(screening=screening, explanation=explanation, **alarm._asdict())
+            for alarm, explanation in zip_longest(alarms, explanations)
+        ),
+        batch_size=1000,
     )
     with storage.writing(screening.scores_key) as file:
         np.save(file, np.array([end_s, score], dtype=float), allow_pickle=False)

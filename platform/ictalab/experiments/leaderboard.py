@@ -19,6 +19,7 @@ from django.db.models.functions import Cast, NullIf
 from ninja import Field, Schema
 
 from ictal.experiment import ExperimentSpec
+from ictal.models import FIXED_MODEL
 from ictal.report.measures import HEADLINE, MEASURES
 from ictal.report.settings import title_of
 from ictalab.experiments.models import Run
@@ -28,6 +29,7 @@ from ictalab.web.schema_forms import kinds_of
 
 COLUMNS = (*HEADLINE[:4], MEASURES["event.f1"], *HEADLINE[4:])
 PROTOCOLS = {kind: title_of(model) for kind, model in kinds_of(ExperimentSpec, "protocol").items()}
+PROTOCOLS[FIXED_MODEL] = "Registered model, as it is"
 _STATES = {
     "finished": (State.SUCCEEDED,),
     "active": ACTIVE,

@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from ictal.experiment import ExperimentSpec
 from ictal.methods import METHODS
+from ictal.models import FIXED_MODEL
 from ictal.report.settings import Setting, list_settings
 from ictalab.accounts.models import Identified, TeamQuerySet, User
 from ictalab.featuresets.models import FeatureSet
@@ -102,11 +103,25 @@ class Run(Identified):
 
     @cached_property
     def spec_as_run(self) -> ExperimentSpec:
+        if self.is_validation:
+            return self.spec
         return ExperimentSpec.model_validate(self.resolved_spec)
+
+    @property
+    def is_validation(self) -> bool:
+        """Whether it tests a registered model, and so trains nothing and has no split."""
+        return self.protocol == FIXED_MODEL
+
+    @property
+    def is_synthetic(self) -> bool:
+        """Whether any of its recordings is, be it of another study."""
+        return self.snapshot.recordings.filter(patient__study__is_synthetic=True).exists()
 
     def settings(self) -> list[Setting]:
         """As it ran, with held-out recordings by name."""
         listed = list(list_settings(self.spec_as_run))
+        if self.is_validation:
+            return [each for each in listed if not each.path.startswith("protocol")]
         for number, each in enumerate(listed):
             if each.path == "protocol.holdout":
                 names = {entry["key"]: entry["name"] for entry in self.snapshot.entries}

@@ -116,6 +116,8 @@ class Outcome:
         ]
 
     def methods(self) -> str:
+        if self.run.is_validation:
+            return methods_paragraph(self.run.spec, self.summary, self.run.versions, fixed=True)
         spec = ExperimentSpec.model_validate(self.dashboard["spec"])
         return methods_paragraph(spec, self.summary, self.run.versions)
 

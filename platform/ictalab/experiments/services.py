@@ -155,6 +155,8 @@ def start_sweep(
 def repeat_run(*, user: User | None, run: Run) -> Run:
     """Run the same settings and seed on the same recordings, with the labels as they then stood."""
     require(user, run.study.team, Ability.RESEARCH)
+    if run.is_validation:
+        raise InputError("A validation is not repeated here: start another from its model's page.")
     prepared = prepare(run.spec, restore(run.snapshot)[1])
     with transaction.atomic():
         lock_study(run.study)
@@ -202,12 +204,10 @@ def _name(given: str, otherwise: str) -> str:
 def _queue(
     user: User | None, snapshot: Snapshot, spec: ExperimentSpec, prepared: Prepared, **fields: Any
 ) -> Run:
-    study = snapshot.study
-    run = Run(
-        study=study,
-        created_by=user,
-        number=study.runs.aggregate(last=Max("number", default=0))["last"] + 1,
-        snapshot=snapshot,
+    return queue_run(
+        user,
+        snapshot,
+        kind="experiments.run",
         stored_spec=spec.model_dump(mode="json"),
         resolved_spec=prepared.spec.model_dump(mode="json"),
         method=spec.method,
@@ -216,10 +216,17 @@ def _queue(
         optimistic=prepared.plan.optimistic or "",
         **fields,
     )
+
+
+def queue_run(user: User | None, snapshot: Snapshot, *, kind: str, **fields: Any) -> Run:
+    """Number a run and give it a job of this kind. The caller has locked the study."""
+    study = snapshot.study
+    number = study.runs.aggregate(last=Max("number", default=0))["last"] + 1
+    run = Run(study=study, created_by=user, number=number, snapshot=snapshot, **fields)
     run.job = jobs.enqueue(
         team=study.team,
         user=user,
-        kind="experiments.run",
+        kind=kind,
         title=f"Experiment {run}",
         arguments={"run_id": str(run.pk)},
         page=run.get_absolute_url(),

@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any, Self
 
 from django.db import models
@@ -5,6 +6,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.db.models.functions import Lower
 from django.urls import reverse
 
+from ictal.models import Card
 from ictalab.accounts.models import Identified, Team, TeamQuerySet, User
 from ictalab.experiments.models import Run
 from ictalab.jobs.models import Job
@@ -86,6 +88,11 @@ class Version(Identified):
     @property
     def is_ready(self) -> bool:
         return bool(self.checksum)
+
+    @cached_property
+    def card(self) -> Card:
+        """Of a version that is ready."""
+        return Card.model_validate(self.stored_card)
 
     @property
     def object_prefix(self) -> str:

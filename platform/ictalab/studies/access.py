@@ -34,7 +34,7 @@ def visible_recording(user: User, recording_id: UUID) -> Recording:
 
 def study_context(user: User, study: Study, tab: str) -> dict[str, Any]:
     """What ``studies/base.html`` needs. Tabs: recordings, patients, labels, features,
-    experiments, settings."""
+    experiments, detections, settings."""
     return {"study": study, "tab": tab, "can": abilities(user, study.team)}
 
 

@@ -29,6 +29,7 @@ from ictalab.studies.patients import join, patient_with_code
 from ictalab.studies.recordings import content_key, erase, erase_label_files, quality_of
 from ictalab.studies.seizures import set_seizures
 from ictalab.studies.services import lock_study
+from ictalab.studies.signals import recordings_added
 from ictalab.studies.survey import Remarks
 
 UNFINISHED_FOR = timedelta(days=1)
@@ -209,3 +210,4 @@ def settle(
                 patient=patients.get(labels.patient.lower()),
                 recording=recording,
             )
+    recordings_added.send(Study, user=user, study=study, recordings=list(added.values()))

@@ -52,6 +52,7 @@ class Migration(migrations.Migration):
                 ("end_s", models.FloatField()),
                 ("raised_s", models.FloatField()),
                 ("confidence", models.FloatField()),
+                ("explanation", models.JSONField(null=True)),
             ],
             options={
                 "ordering": ["start_s"],

@@ -27,9 +27,10 @@ class _Origin(Schema):
     feature_set: UUID | None = None
 
 
-def new(request: Request, study_id: UUID) -> HttpResponse:
+def new(request: Request, study_id: UUID, settings: ExperimentSpec | None = None) -> HttpResponse:
+    """``settings`` take the place of the method's defaults, all but their protocol."""
     study = visible_study(request.user, study_id)
-    form = _form(request, study)
+    form = _form(request, study, settings)
     if not form.available:
         return redirect("experiments:list", study.pk)
     if form.is_bound and not form.problems():
@@ -65,7 +66,7 @@ def check(request: Request, study_id: UUID) -> HttpResponse:
     return render(request, "experiments/check.html", context)
 
 
-def _form(request: Request, study: Study) -> ExperimentForm:
+def _form(request: Request, study: Study, settings: ExperimentSpec | None = None) -> ExperimentForm:
     require(request.user, study.team, Ability.RESEARCH)
     data, origin = submitted(request), from_query(request, _Origin)
     method = (data or request.GET).get("method", "")
@@ -84,4 +85,6 @@ def _form(request: Request, study: Study) -> ExperimentForm:
     chosen = list(recordings)
     protocol = default_protocol(cases_of(one for one in chosen if one.is_labelled))
     spec = ExperimentSpec.of(method, protocol=protocol)
+    if settings and "method" not in request.GET:
+        spec = settings.model_copy(update={"protocol": spec.protocol})
     return ExperimentForm(None, study=study, spec=spec, chosen=chosen, feature_set=feature_set)

@@ -1,0 +1,7 @@
+from ninja import Router
+
+from ictalab.detections.api import batches, screenings
+
+router = Router()
+router.add_router("", batches.router)
+router.add_router("", screenings.router)

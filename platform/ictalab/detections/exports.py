@@ -1,0 +1,82 @@
+"""Detections as files. Every row says that it is a model's, and carries the model's warnings."""
+
+import csv
+import io
+import zipfile
+from collections.abc import Iterable
+from pathlib import PurePosixPath
+
+from django.utils.text import slugify
+
+from ictal.labels import to_szcore_tsv
+from ictal.spreadsheet import as_text
+from ictalab.detections.models import Screening
+
+_MARKS = ("source", "model", "warnings")
+_NUMBERS = ("start_s", "end_s", "raised_s", "confidence")
+_NOTHING_FOUND = [*[""] * len(_NUMBERS), "bckg", ""]
+
+
+def file_stem(screening: Screening, ending: str = "detections") -> str:
+    """Not ``_events``, the ending that an upload takes for a recording's labels."""
+    stem = PurePosixPath(screening.recording.name.removesuffix(".gz")).stem
+    return f"{stem}_{_model_slug(screening)}_{ending}"
+
+
+def to_tsv(screening: Screening) -> bytes:
+    """SzCORE's columns, then ours. The date is shifted as in every download."""
+    recording, found = screening.recording, screening.detections.all()
+    heading, *rows = to_szcore_tsv(
+        [(one.start_s, one.end_s) for one in found],
+        recording.span_s,
+        start=recording.patient.shifted(recording.start),
+        confidences=[one.confidence for one in found],
+        channels=[[channel["name"] for channel in one.leading("channels")] for one in found],
+    ).splitlines()
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerow([*heading.split("\t"), *_MARKS])
+    writer.writerows([*row.split("\t"), *(m or "n/a" for m in _marks(screening))] for row in rows)
+    return text.getvalue().encode()
+
+
+def to_csv(screenings: Iterable[Screening]) -> bytes:
+    """A recording in which nothing was found has one row of type ``bckg``, with no times."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["recording", *_NUMBERS, "type", "explanation", *_MARKS])
+    for screening in screenings:
+        rows = [
+            [*(round(getattr(one, name), 6) for name in _NUMBERS), "sz", one.explained]
+            for one in screening.detections.all()
+        ]
+        name, marks = as_text(screening.recording.path), _marks(screening)
+        writer.writerows([name, *row, *marks] for row in rows or [_NOTHING_FOUND])
+    return text.getvalue().encode("utf-8-sig")
+
+
+def to_zip(screenings: Iterable[Screening]) -> bytes:
+    """A folder for each version and, in it, for each patient, with a TSV for each recording."""
+    content, taken = io.BytesIO(), set()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for screening in screenings:
+            folder = f"{_model_slug(screening)}/{screening.recording.patient.code}"
+            path = f"{folder}/{file_stem(screening)}"
+            path += f"-{screening.pk.hex[:8]}" * (path.lower() in taken)
+            taken.add(path.lower())
+            archive.writestr(f"{path}.tsv", to_tsv(screening))
+    return content.getvalue()
+
+
+def scores_csv(screening: Screening) -> bytes:
+    end_s, score = screening.scores()
+    rows = zip(end_s.round(6).tolist(), score.tolist(), strict=True)
+    return "".join(["end_s,score\n", *(f"{at},{value}\n" for at, value in rows)]).encode()
+
+
+def _marks(screening: Screening) -> tuple[str, str, str]:
+    return "model", as_text(screening.model_label), as_text(" ".join(screening.warnings))
+
+
+def _model_slug(screening: Screening) -> str:
+    return slugify(screening.model_label, allow_unicode=True)

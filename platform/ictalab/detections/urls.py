@@ -1,0 +1,16 @@
+from django.urls import path
+
+from ictalab.detections import views
+
+app_name = "detections"
+urlpatterns = [
+    path("studies/<uuid:study_id>/detections/", views.overview, name="list"),
+    path("studies/<uuid:study_id>/detections/new/", views.new, name="new"),
+    path("studies/<uuid:study_id>/detections/check/", views.check, name="check"),
+    path("studies/<uuid:study_id>/detections/batches/", views.batch_list, name="batches"),
+    path("batches/<uuid:batch_id>/", views.batch_detail, name="batch"),
+    path("batches/<uuid:batch_id>/delete/", views.delete_batch, name="delete-batch"),
+    path("screenings/<uuid:screening_id>/", views.screening_detail, name="screening"),
+    path("screenings/<uuid:screening_id>/discard/", views.discard_screening, name="discard"),
+    path("detection-rules/<uuid:rule_id>/delete/", views.delete_rule, name="delete-rule"),
+]

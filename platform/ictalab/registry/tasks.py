@@ -1,0 +1,67 @@
+from dataclasses import replace
+
+from ictal.errors import InputError
+from ictal.models import Figures, evaluate_model, train_model
+from ictal.progress import portion
+from ictalab import storage
+from ictalab.experiments import results
+from ictalab.experiments.execution import finishing_run, ready_to_train, remove_results
+from ictalab.experiments.models import Run
+from ictalab.experiments.snapshots import restore
+from ictalab.jobs.context import JobContext
+from ictalab.jobs.erasure import erase_later
+from ictalab.jobs.kinds import job_kind
+from ictalab.registry.access import open_version, require_usable
+from ictalab.registry.models import Validation, Version
+from ictalab.registry.versions import facts_of
+
+
+def _remove_file(version_id: str, purpose: str) -> None:
+    for version in Version.objects.filter(pk=version_id, checksum=""):
+        storage.store.delete_prefix(version.object_prefix)
+
+
+@job_kind("registry.fit", clean_up=_remove_file)
+def fit(context: JobContext, version_id: str, purpose: str) -> None:
+    version = Version.objects.select_related("model__team", "parent").get(pk=version_id)
+    run = _run_of(version)
+    cases, tables, progress = ready_to_train(context, run)
+    model, notices = train_model(
+        cases,
+        run.spec,
+        tables=tables,
+        evaluation=results.evaluation_of(run),
+        purpose=purpose,
+        parent=version.parent.checksum if version.parent else None,
+        synthetic=version.is_synthetic,
+        progress=progress,
+    )
+    storage.put(version.object_key, model.content)
+    if not Version.objects.filter(pk=version_id).exists():
+        erase_later(version.object_prefix)
+    with context.finishing():
+        restore(_run_of(version).snapshot)  # What was deleted meanwhile must not live on in it.
+        Version.objects.filter(pk=version_id).update(notices=notices, **facts_of(model))
+
+
+def _run_of(version: Version) -> Run:
+    if run := Run.objects.filter(model_versions=version).select_related("snapshot").first():
+        return run
+    raise InputError("Its run was deleted before the model was fitted. Register another run.")
+
+
+@job_kind("registry.validate", clean_up=remove_results)
+def validate(context: JobContext, run_id: str) -> None:
+    validation = Validation.objects.select_related("run__study__team").get(run=run_id)
+    run = validation.run
+    version = require_usable(run.study.team, validation.version_id)
+    evaluation = evaluate_model(
+        restore(run.snapshot)[1], open_version(version), progress=portion(context.progress, 0, 0.95)
+    )
+    tested = f"The model was {version} of {version.model.team} (file {version.checksum[:12]})."
+    trained = ["It was trained on synthetic data."] * version.is_synthetic
+    evaluation = replace(evaluation, notices=(tested, *trained, *evaluation.notices))
+    summary = Figures.of(evaluation, synthetic=run.is_synthetic).model_dump(mode="json")
+    with finishing_run(context, run, evaluation):
+        require_usable(run.study.team, version.pk)
+        Validation.objects.filter(pk=validation.pk).update(summary=summary)
