@@ -4,12 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from django.conf import settings
+from django.core.files import File
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 
 from ictal.errors import InputError
 from ictal.progress import Progress
-from ictalab import storage
 from ictalab.accounts.models import User
 from ictalab.operations.backups import dumps
 from ictalab.operations.backups.manifest import (
@@ -20,6 +20,7 @@ from ictalab.operations.backups.manifest import (
     Manifest,
     key_fingerprint,
 )
+from ictalab.storage import store
 from ictalab.studies.models import Study
 
 
@@ -38,7 +39,8 @@ def restore(folder: Path, *, progress: Progress, warn: Callable[[str], None]) ->
     for number, key in enumerate(manifest.objects):
         progress((1 + 2 * number / len(files)) / 3, "Restoring objects")
         with (folder / OBJECTS / key).open("rb") as file:
-            storage.put(key, file)
+            # Not storage.put, which also counts the object in a table: the dump brings that.
+            store.save(key, File(file))
     if not _restore_key(folder, manifest):
         warn(
             "The secret key is not the one that the backup was made with. Set ICTALAB_SECRET_KEY "
@@ -78,7 +80,7 @@ def _check_empty(manifest: Manifest) -> None:
             "Nothing was restored: this installation is not empty. Use a new --data-dir, or a new "
             "database and bucket."
         )
-    if any(key not in manifest.objects for key in storage.store.keys("teams")):
+    if any(key not in manifest.objects for key in store.keys("teams")):
         raise InputError("Nothing was restored: the object store holds other data.")
     with connection.cursor() as cursor:
         cursor.execute(
