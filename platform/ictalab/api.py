@@ -2,6 +2,7 @@
 
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
+from ninja.errors import AuthenticationError, HttpError
 from ninja.errors import ValidationError as MalformedRequest
 from pydantic import ValidationError
 
@@ -20,6 +21,7 @@ api = DescribedApi(
 )
 for app in (
     "accounts",
+    "audit",
     "jobs",
     "studies",
     "uploads",
@@ -28,6 +30,7 @@ for app in (
     "registry",
     "detections",
     "review",
+    "demo",
 ):
     api.add_router("", f"ictalab.{app}.api.router", tags=[app])
 
@@ -65,3 +68,14 @@ def _forbidden(request: HttpRequest, error: PermissionDenied) -> HttpResponse:
 @api.exception_handler(Http404)
 def _missing(request: HttpRequest, error: Http404) -> HttpResponse:
     return _refuse(request, 404, "Not found.")
+
+
+@api.exception_handler(AuthenticationError)
+def _unknown_caller(request: HttpRequest, error: AuthenticationError) -> HttpResponse:
+    return _refuse(request, 401, "Send a token as “Authorization: Bearer …”, or sign in.")
+
+
+@api.exception_handler(HttpError)
+def _refused(request: HttpRequest, error: HttpError) -> HttpResponse:
+    cause = f": {error.__cause__}" if isinstance(error.__cause__, ValueError) else ""
+    return _refuse(request, error.status_code, f"{error}{cause}")

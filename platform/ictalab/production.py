@@ -5,7 +5,7 @@ import os
 from ictal.errors import InputError
 from ictalab import environment
 from ictalab.settings import *  # noqa: F403
-from ictalab.settings import PUBLIC_URL, SECRET_KEY
+from ictalab.settings import OIDC_ISSUER, PUBLIC_URL, SECRET_KEY
 
 # Amazon's own S3 can give a machine its credentials; any other service needs keys.
 _S3_KEYS = ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY")
@@ -22,8 +22,12 @@ if len(SECRET_KEY) < 50 or len(set(SECRET_KEY)) < 10:
     raise InputError(
         "ICTALAB_SECRET_KEY must be 50 random characters or more; `openssl rand -hex 32` makes one."
     )
-if not PUBLIC_URL.startswith("https://"):
-    raise InputError("ICTALAB_PUBLIC_URL must start with https:// in production.")
+for _name, _address in {
+    "ICTALAB_PUBLIC_URL": PUBLIC_URL,
+    "ICTALAB_OIDC_ISSUER": OIDC_ISSUER,
+}.items():
+    if _address and not _address.startswith("https://"):
+        raise InputError(f"{_name} must start with https:// in production.")
 
 # The proxy must set X-Forwarded-Proto and add to X-Forwarded-For, and be the only way in.
 BEHIND_PROXY = True

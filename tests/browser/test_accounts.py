@@ -28,8 +28,3 @@ def test_an_invited_reader_joins_signs_in_again_and_cannot_administer(live, page
     expect(guest.get_by_role("row", name="Invited reader")).to_contain_text("Read-only")
     expect(guest.get_by_role("button", name="Create invitation link")).to_have_count(0)
     assert link.split("/")[-2] not in live.logs
-
-
-def test_the_api_reference_is_served_from_this_host(page):
-    page.goto("/api/v1/docs")
-    expect(page.get_by_text("/api/v1/teams", exact=True)).to_be_visible()

@@ -115,7 +115,7 @@ def test_the_slider_moves_the_confusion_matrix_the_events_and_the_timeline(page,
         page.mouse.up()
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function(
-        "[...document.querySelectorAll('.plot .main-svg')].every(s => s.clientWidth < 390)"
+        "() => [...document.querySelectorAll('.plot .main-svg')].every(s => s.clientWidth < 390)"
     )
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     assert page.locator("#timeline").bounding_box()["height"] > 200

@@ -19,6 +19,10 @@ ICTALAB = Path(sys.executable).with_name("ictalab")
 EMAIL = "administrator@example.org"
 PASSWORD = "a test-only passphrase"
 PATIENCE_MS = 120_000
+# Chromium does not log every violation by itself: one that a script catches is silent.
+_REPORT_VIOLATIONS = """addEventListener("securitypolicyviolation", (event) => console.error(
+  `Content Security Policy: ${event.violatedDirective} refused ${event.blockedURI}`,
+  `at ${event.sourceFile}:${event.lineNumber}`))"""
 
 
 class Installation:
@@ -140,8 +144,8 @@ def live(browser):
 
 @pytest.fixture
 def new_page(browser):
-    """Opens pages that share no cookies. A script error, a server error or a request to another
-    host fails the test."""
+    """Opens pages that share no cookies. A script error, a server error, a breach of the content
+    security policy or a request to another host fails the test."""
     contexts, faults = [], []
 
     def watch_request(request):
@@ -152,12 +156,18 @@ def new_page(browser):
         if response.status >= 500:
             faults.append(f"{response.status} from {response.url}")
 
+    def watch_console(message):
+        if re.search("Content.Security.Policy", message.text):
+            faults.append(f"{message.text} ({message.location['url']})")
+
     def open_page(**options):
         context = browser.new_context(viewport={"width": 1366, "height": 900}, **options)
         contexts.append(context)
         context.set_default_timeout(PATIENCE_MS)
         context.on("request", watch_request)
         context.on("response", watch_response)
+        context.on("console", watch_console)
+        context.add_init_script(_REPORT_VIOLATIONS)
         context.on("weberror", lambda error: faults.append(error.error.stack or str(error.error)))
         return context.new_page()
 

@@ -8,12 +8,19 @@ import pytest
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings():
     from django.conf import settings
+    from django.db.backends.postgresql.operations import DatabaseOperations
 
     from ictalab.embedded import postgres
     from ictalab.embedded.supervisor import Supervisor
 
     settings.DATA_FOLDER.prepare()
-    with Supervisor(settings.DATA_FOLDER) as supervisor:
+    with Supervisor(settings.DATA_FOLDER) as supervisor, pytest.MonkeyPatch.context() as patch:
+        # Between tests even the audit log is emptied, which takes a superuser's way past triggers.
+        flush = DatabaseOperations.execute_sql_flush
+        no_triggers = "SET LOCAL session_replication_role = replica"
+        patch.setattr(
+            DatabaseOperations, "execute_sql_flush", lambda to, sql: flush(to, [no_triggers, *sql])
+        )
         postgres.start(supervisor)
         yield
 

@@ -1,1 +1,1 @@
-"""People, teams, roles and invitations."""
+"""People, how they sign in, their teams, roles, invitations and tokens."""

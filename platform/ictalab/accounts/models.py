@@ -1,5 +1,5 @@
 import uuid
-from typing import ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
@@ -49,6 +49,10 @@ class User(Identified, AbstractBaseUser):
     is_active = models.BooleanField(default=True)
     # The installation's administrators. They see no team's data without being its member.
     creates_teams = models.BooleanField(default=False)
+    reset_sent_at = models.DateTimeField(null=True)
+
+    # Set for a request that came with a token, which then limits what the user can reach.
+    token: "Token | None" = None
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -57,6 +61,13 @@ class User(Identified, AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name or self.email
+
+    @property
+    def memberships(self) -> Any:
+        """What every decision on access starts from. With a token, only its team counts."""
+        if self.token:
+            return self.all_memberships.filter(pk=self.token.membership_id)
+        return self.all_memberships
 
 
 class Team(Identified):
@@ -93,7 +104,9 @@ class Role(models.TextChoices):
 
 class Membership(Identified):
     team = models.ForeignKey(Team, models.CASCADE, related_name="memberships")
-    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(
+        User, models.CASCADE, related_name="all_memberships", related_query_name="memberships"
+    )
     role = models.CharField(max_length=20, choices=Role)
 
     team_path = "team"
@@ -130,3 +143,62 @@ class Invitation(Identified):
     @property
     def is_first(self) -> bool:
         return self.invited_by_id is None
+
+
+class Scope(models.TextChoices):
+    READ = "read", "Read"
+    LABEL = "label", "Label"
+    RESEARCH = "research", "Research"
+    ADMINISTER = "administer", "Administer"
+
+
+class Token(Identified):
+    """Lets a program act for one member in one team, and ends with that membership."""
+
+    membership = models.ForeignKey(Membership, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=120)
+    scope = models.CharField(max_length=20, choices=Scope)
+    secret_hash = models.CharField(max_length=64, unique=True)
+    ending = models.CharField(max_length=4, help_text="The secret's last characters.")
+    expires_at = models.DateTimeField()
+    last_used_at = models.DateTimeField(null=True)
+
+    team_path = "membership__team"
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at <= timezone.now()
+
+
+class RecoveryCode(Identified):
+    """Stands in once for an authenticator's code."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="recovery_codes")
+    secret_hash = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"Recovery code of {self.user}"
+
+
+class Identity(Identified):
+    """Who a user is at an OpenID Connect provider."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="identities")
+    issuer = models.TextField()
+    subject = models.TextField()
+
+    class Meta:
+        verbose_name_plural = "identities"
+        constraints = [
+            models.UniqueConstraint(fields=["issuer", "subject"], name="one_user_per_identity"),
+            models.UniqueConstraint(fields=["issuer", "user"], name="one_identity_per_issuer"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.user} at {self.issuer}"

@@ -1,6 +1,5 @@
 """Changes to teams and their members."""
 
-import hashlib
 import secrets
 from dataclasses import dataclass
 from datetime import timedelta
@@ -11,8 +10,9 @@ from django.urls import reverse
 from django.utils import timezone
 
 from ictal.errors import InputError
+from ictalab.accounts.hashing import hash_secret
 from ictalab.accounts.models import Invitation, Membership, Role, Team, User
-from ictalab.accounts.permissions import Ability, require
+from ictalab.accounts.permissions import Ability, require, require_person
 
 INVITATION_LIFETIME = timedelta(days=7)
 
@@ -25,12 +25,9 @@ class InvitationLink:
     path: str
 
 
-def _hash(secret: str) -> str:
-    return hashlib.sha256(secret.encode()).hexdigest()
-
-
 @transaction.atomic
 def create_team(*, user: User, name: str) -> Team:
+    require_person(user)
     if not user.creates_teams:
         raise PermissionDenied("Only the installation's administrators can create teams.")
     team = Team.objects.create(name=name)
@@ -50,7 +47,7 @@ def invite(*, user: User | None, team: Team, role: str, note: str = "") -> Invit
     invitation = team.invitations.create(
         role=role,
         note=note,
-        secret_hash=_hash(secret),
+        secret_hash=hash_secret(secret),
         invited_by=user,
         expires_at=timezone.now() + INVITATION_LIFETIME,
     )
@@ -78,12 +75,13 @@ def withdraw_invitation(*, user: User, invitation: Invitation) -> None:
 
 def find_invitation(secret: str) -> Invitation | None:
     return Invitation.objects.filter(
-        secret_hash=_hash(secret), expires_at__gt=timezone.now()
+        secret_hash=hash_secret(secret), expires_at__gt=timezone.now()
     ).first()
 
 
 @transaction.atomic
 def accept_invitation(*, user: User, invitation: Invitation) -> None:
+    require_person(user)
     if user.memberships.filter(team=invitation.team).exists():
         raise InputError("You are already in this team. The link stays valid for someone else.")
     deleted, _ = Invitation.objects.filter(pk=invitation.pk).delete()
@@ -96,9 +94,9 @@ def accept_invitation(*, user: User, invitation: Invitation) -> None:
 
 @transaction.atomic
 def register(
-    *, invitation: Invitation, email: str, name: str, password: str, team_name: str = ""
+    *, invitation: Invitation, email: str, name: str, password: str | None, team_name: str = ""
 ) -> User:
-    """Make an account for an invited person."""
+    """Make an account for an invited person. One who comes by sign-on has no password."""
     if User.objects.filter(email=email.lower()).exists():
         raise InputError("This e-mail address already has an account. Sign in to join the team.")
     user = User.objects.create_user(email, password, name)
@@ -119,7 +117,8 @@ def change_role(*, user: User, membership: Membership, role: str) -> None:
 
 @transaction.atomic
 def remove_member(*, user: User, membership: Membership) -> None:
-    if membership.user != user:
+    """The member's tokens for this team go too."""
+    if membership.user != user or user.token:
         require(user, membership.team, Ability.ADMINISTER)
     _step_down(membership)
     membership.delete()

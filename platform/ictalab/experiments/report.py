@@ -1,5 +1,7 @@
 """A run as one HTML file that needs neither this server nor a network."""
 
+import hashlib
+from base64 import b64encode
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,13 +20,16 @@ _SCRIPTS = ("plotly/plotly.min.js", "ictalab/experiments/report.js")
 
 def render_report(outcome: Outcome) -> str:
     run = outcome.run
+    scripts = [_static_text(path).replace("</script", r"<\/script") for path in _SCRIPTS]
     context = {
         "run": run,
         "study": run.study,
         "outcome": outcome,
         "in_report": True,
         "styles": [_static_text(f"ictalab/{name}.css") for name in _STYLES],
-        "scripts": [_static_text(path).replace("</script", r"<\/script") for path in _SCRIPTS],
+        "scripts": scripts,
+        # A saved file has no headers, so it carries its own policy: these scripts and no network.
+        "script_hashes": [b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts],
     }
     return render_to_string("experiments/report.html", context | record_of(run))
 

@@ -3,17 +3,21 @@ from typing import Any, Literal
 from uuid import UUID
 
 from django.http import StreamingHttpResponse
+from django.shortcuts import get_object_or_404
 from ninja import Field, Router, Schema, Status
 from ninja.pagination import paginate
 
 from ictal.errors import InputError
 from ictal.features import CATALOGUE
-from ictalab.featuresets import services
-from ictalab.featuresets.models import FeatureSet
+from ictalab.accounts.models import Team
+from ictalab.accounts.permissions import Ability, require
+from ictalab.featuresets import explorer, planning, services
+from ictalab.featuresets.models import FeatureSet, SavedRecipe
 from ictalab.featuresets.recipe import Recipe
 from ictalab.featuresets.views import table
 from ictalab.jobs.api import JobOut
 from ictalab.studies.access import ready_recordings, visible_study
+from ictalab.studies.models import Recording, Study
 from ictalab.web.pages import Request
 
 router = Router()
@@ -43,7 +47,35 @@ class FeatureSetOut(Schema):
     job: JobOut
 
 
+class EstimateOut(Schema):
+    rows: int
+    columns: int
+    bytes: int
+    seconds: float = Field(description="One core's time for the rows that are not cached yet.")
+    cached_share: float
+    notices: list[str]
+
+
+class ColumnOut(Schema):
+    name: str
+    unit: str
+    gain: float | None = Field(description="Information gain, on a sample of both classes.")
+
+
+class SavedRecipeIn(Schema):
+    name: str = Field(min_length=1, max_length=120)
+    recipe: Recipe
+    is_shared: bool = Field(False, description="With the whole team.")
+
+
+class SavedRecipeOut(SavedRecipeIn):
+    id: UUID
+    team_id: UUID
+    owner_id: UUID
+
+
 @router.get("/features", response=list[FeatureOut])
+@paginate
 def list_features(request: Request) -> Any:
     """The catalogue of features."""
     return list(CATALOGUE.values())
@@ -59,19 +91,31 @@ def list_feature_sets(request: Request, study_id: UUID) -> Any:
 def build_feature_set(request: Request, study_id: UUID, wanted: FeatureSetIn) -> Any:
     """Queue a feature set. Its job tells when the table is ready."""
     study = visible_study(request.user, study_id)
+    feature_set = services.build_feature_set(
+        user=request.user,
+        study=study,
+        name=wanted.name,
+        recordings=_chosen(study, wanted),
+        recipe=wanted.recipe,
+    )
+    return Status(202, feature_set)
+
+
+@router.post("/studies/{uuid:study_id}/feature-sets/estimate", response=EstimateOut)
+def estimate_feature_set(request: Request, study_id: UUID, wanted: FeatureSetIn) -> planning.Plan:
+    """The table's size and time, or why it would be refused. Nothing is stored."""
+    study = visible_study(request.user, study_id)
+    require(request.user, study.team, Ability.RESEARCH)
+    return planning.plan(_chosen(study, wanted), wanted.recipe)
+
+
+def _chosen(study: Study, wanted: FeatureSetIn) -> list[Recording]:
     recordings = ready_recordings(study)
     if wanted.recordings is not None:
         recordings = recordings.filter(pk__in=wanted.recordings)
         if unknown := set(wanted.recordings) - {one.pk for one in recordings}:
             raise InputError(f"This study has no readable recording {unknown.pop()}.")
-    feature_set = services.build_feature_set(
-        user=request.user,
-        study=study,
-        name=wanted.name,
-        recordings=list(recordings),
-        recipe=wanted.recipe,
-    )
-    return Status(202, feature_set)
+    return list(recordings)
 
 
 @router.get("/feature-sets/{uuid:feature_set_id}", response=FeatureSetOut)
@@ -92,3 +136,64 @@ def download_table(
 ) -> StreamingHttpResponse:
     """Every row, with its patient, recording, time and class."""
     return table.download(request, feature_set_id, file_format)
+
+
+@router.get("/feature-sets/{uuid:feature_set_id}/columns", response=list[ColumnOut])
+@paginate
+def list_columns(request: Request, feature_set_id: UUID) -> Any:
+    feature_set = _built(request, feature_set_id)
+    gains = explorer.Columns(feature_set).gains
+    return [
+        {"name": name, "unit": explorer.unit_of(name), "gain": gains.get(name)}
+        for name in feature_set.columns
+    ]
+
+
+@router.get("/feature-sets/{uuid:feature_set_id}/plots")
+def get_column_plots(
+    request: Request, feature_set_id: UUID, column: str, recording_id: UUID
+) -> dict[str, Any]:
+    """The explorer's Plotly figures: a column over one recording, by class, and the gains."""
+    feature_set = _built(request, feature_set_id)
+    member = get_object_or_404(feature_set.members, recording=recording_id, n_rows__gt=0)
+    if column not in feature_set.columns:
+        raise InputError("This feature set has no such column.")
+    columns = explorer.Columns(feature_set)
+    figures = {"trend": explorer.trend(member, column)}
+    if columns.gains:
+        figures["distribution"] = explorer.distribution(feature_set, column)
+    return figures | {f"gain-by-{facet}": one for facet, one in columns.gain_figures().items()}
+
+
+def _built(request: Request, feature_set_id: UUID) -> FeatureSet:
+    feature_set = table.visible_feature_set(request, feature_set_id)
+    if not feature_set.job.succeeded:
+        raise InputError("This feature set has no table yet.")
+    return feature_set
+
+
+@router.get("/saved-recipes", response=list[SavedRecipeOut])
+@paginate
+def list_saved_recipes(request: Request) -> Any:
+    """Your own settings for feature sets, and those shared with your teams."""
+    return services.saved_recipes(request.user)
+
+
+@router.post("/teams/{uuid:team_id}/saved-recipes", response=SavedRecipeOut)
+def save_recipe(request: Request, team_id: UUID, wanted: SavedRecipeIn) -> SavedRecipe:
+    """Saving under a name of your own again replaces those settings."""
+    team = get_object_or_404(Team.objects.visible_to(request.user), pk=team_id)
+    return services.save_recipe(
+        user=request.user,
+        team=team,
+        name=wanted.name,
+        recipe=wanted.recipe,
+        shared=wanted.is_shared,
+    )
+
+
+@router.delete("/saved-recipes/{uuid:saved_id}", response={204: None})
+def delete_saved_recipe(request: Request, saved_id: UUID) -> Any:
+    saved = get_object_or_404(services.saved_recipes(request.user), pk=saved_id)
+    services.delete_recipe(user=request.user, saved=saved)
+    return Status(204, None)

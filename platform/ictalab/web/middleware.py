@@ -5,9 +5,10 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.middleware import LoginRequiredMiddleware
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
+from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.http import HttpResponseClientRefresh
@@ -43,3 +44,27 @@ class ExplainBadInput(MiddlewareMixin):
                 HttpResponseClientRefresh() if "HX-Request" in request.headers else redirect(origin)
             )
         return render(request, "400.html", {"problem": str(error)}, status=400)
+
+
+class RefuseNul(MiddlewareMixin):
+    """PostgreSQL's text cannot hold this character, so no view need meet it."""
+
+    def process_view(self, request: HttpRequest, *_: Any) -> HttpResponse | None:
+        is_api = request.path.startswith("/api/")
+        # The API reads a body only once it knows the caller.
+        fields = [*request.GET.lists(), *(() if is_api else request.POST.lists())]
+        if "\0" not in request.path + "".join(name + "".join(values) for name, values in fields):
+            return None
+        problem = "Text cannot hold a NUL character."
+        if is_api:
+            return JsonResponse({"detail": problem}, status=400)
+        return render(request, "400.html", {"problem": problem}, status=400)
+
+
+class KeepOutOfCaches(MiddlewareMixin):
+    """After a sign-out, neither the Back button nor the disk shows a team's data."""
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        if "Cache-Control" not in response:
+            add_never_cache_headers(response)
+        return response

@@ -118,7 +118,9 @@ def test_only_the_installations_administrators_create_teams(client_of, people):
     assert client_of(people.administrator).post(url, {"name": "Lab"}).status_code == 403
     founder = User.objects.create_superuser("founder@example.org")
     client_of(founder).post(url, {"name": "Lab"})
-    assert [one["name"] for one in client_of(founder).get("/api/v1/teams").json()] == ["Lab"]
+    assert [one["name"] for one in client_of(founder).get("/api/v1/teams").json()["items"]] == [
+        "Lab"
+    ]
 
 
 def test_anonymous_visitors_are_sent_to_sign_in(client, team):

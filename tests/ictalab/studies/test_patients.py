@@ -121,7 +121,7 @@ def test_the_study_says_which_recordings_lack_which_electrodes(team, inbox, api)
     for seed, channels in enumerate([LONGITUDINAL_BIPOLAR, old_names, without_midline]):
         write_recording(inbox / f"p1/{seed}.edf", seed=seed, seconds=2, channels=channels)
     study = study_from(inbox, team)
-    assert api("GET", f"/studies/{study.pk}/missing-electrodes") == [
+    assert api("GET", f"/studies/{study.pk}/missing-electrodes")["items"] == [
         {
             "electrodes": ["FZ", "CZ", "PZ"],
             "for_bipolar": ["FZ", "CZ", "PZ"],

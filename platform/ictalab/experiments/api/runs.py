@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID
 
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from ninja import Field, Query, Router, Schema, Status
 from ninja.pagination import paginate
@@ -15,6 +16,7 @@ from ictalab.experiments import leaderboard, services
 from ictalab.experiments.access import runs_in, visible_run, visible_sweep
 from ictalab.experiments.comparison import Chosen, Comparison
 from ictalab.experiments.models import Run
+from ictalab.experiments.views import board
 from ictalab.jobs.api import JobOut
 from ictalab.studies.access import visible_study
 from ictalab.studies.models import Recording
@@ -83,6 +85,7 @@ class SweepOut(Schema):
 
 
 @router.get("/methods", response=list[MethodOut])
+@paginate
 def list_methods(request: Request) -> Any:
     described = [name for name in MethodOut.model_fields if name != "spec"]
     return [
@@ -97,6 +100,14 @@ def list_methods(request: Request) -> Any:
 def list_runs(request: Request, study_id: UUID, filters: Query[leaderboard.Filters]) -> Any:
     """The leaderboard."""
     return leaderboard.runs_of(visible_study(request.user, study_id), filters)
+
+
+@router.get("/studies/{uuid:study_id}/runs.csv")
+def download_runs(
+    request: Request, study_id: UUID, filters: Query[leaderboard.Filters]
+) -> HttpResponseBase:
+    """The leaderboard as a CSV table."""
+    return board.run_list_csv(request, study_id)
 
 
 @router.post("/studies/{uuid:study_id}/runs", response={202: RunOut})

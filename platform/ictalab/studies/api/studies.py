@@ -86,6 +86,7 @@ def erase_originals(request: Request, study_id: UUID) -> Any:
 
 
 @router.get("/studies/{uuid:study_id}/missing-electrodes", response=list[LackOut])
+@paginate
 def list_missing_electrodes(request: Request, study_id: UUID) -> Any:
     """Which recordings lack which electrodes."""
     return lacks_in(visible_study(request.user, study_id))

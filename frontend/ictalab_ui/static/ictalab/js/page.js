@@ -1,5 +1,6 @@
 // Behaviour that every page has, switched on by attributes in its markup.
 import "./groups.js";
+import "./session.js";
 import { drawPlotsIn } from "./plots.js";
 
 drawPlotsIn(document);

@@ -1,8 +1,21 @@
 // Draws Plotly figures. The library is large, so only pages with a plot fetch it.
 let loading;
 
+// Plotly adds its map styles inline unless it finds this id. No page has a map.
+const MAP_STYLES = "9f215cf04c5486422605d13261cb87401f4e7763b6296af81e98efbc0130da53";
+
+// The security policy refuses style attributes, so the few that Plotly sets go through the CSSOM.
+function keepPlotlyWithinPolicy() {
+  document.head.append(Object.assign(document.createElement("template"), { id: MAP_STYLES }));
+  SVGElement.prototype.setAttribute = function (name, value) {
+    if (name === "style") this.style.cssText = value;
+    else Element.prototype.setAttribute.call(this, name, value);
+  };
+}
+
 export function loadPlotly() {
   loading ??= new Promise((resolve, reject) => {
+    keepPlotlyWithinPolicy();
     const script = document.createElement("script");
     script.src = new URL("../../plotly/plotly.min.js", import.meta.url);
     script.onload = () => resolve(window.Plotly);

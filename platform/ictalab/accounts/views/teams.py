@@ -2,36 +2,18 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.contrib.auth import login
-from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse_lazy
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from ictal.errors import InputError
-from ictalab.accounts import forms, services
+from ictalab.accounts import forms, passwords, services, sessions
 from ictalab.accounts.models import Invitation, Membership, Role, Team, User
 from ictalab.accounts.permissions import ROLE_DESCRIPTIONS, Ability, abilities, require
 from ictalab.web.pages import Request, errors_into, submitted
-
-
-class SignIn(auth_views.LoginView):
-    template_name = "accounts/sign_in.html"
-    form_class = forms.SignInForm
-
-    def get_context_data(self, **context: Any) -> dict[str, Any]:
-        return super().get_context_data(is_new_installation=not User.objects.exists(), **context)
-
-
-class ChangePassword(SuccessMessageMixin, auth_views.PasswordChangeView):
-    template_name = "accounts/password.html"
-    success_url = reverse_lazy("home")
-    success_message = "Your password is changed."
 
 
 @login_not_required
@@ -50,9 +32,11 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
         form = kind(submitted(request))
         if form.is_valid():
             with errors_into(form):
-                login(request, services.register(invitation=invitation, **form.cleaned_data))
+                user = services.register(invitation=invitation, **form.cleaned_data)
+                sessions.start(request, user)
                 return redirect("home")
-    return render(request, "accounts/join.html", {"invitation": invitation, "form": form})
+    context = {"invitation": invitation, "form": form, "secret": secret}
+    return render(request, "accounts/join.html", context)
 
 
 def team_list(request: Request) -> HttpResponse:
@@ -137,3 +121,12 @@ def remove_member(request: Request, membership_id: UUID) -> HttpResponse:
     if membership.user == request.user:
         return redirect("accounts:teams")
     return redirect("accounts:team", membership.team_id)
+
+
+@require_POST
+@never_cache
+def reset_link(request: Request, membership_id: UUID) -> HttpResponse:
+    membership = get_object_or_404(Membership.objects.visible_to(request.user), pk=membership_id)
+    path = passwords.reset_path_for_member(user=request.user, membership=membership)
+    link = request.build_absolute_uri(path)
+    return _team_page(request, membership.team, reset_link=link, reset_for=membership.user)

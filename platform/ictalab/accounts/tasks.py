@@ -1,0 +1,17 @@
+from datetime import timedelta
+
+from django.core.management import call_command
+from django.utils import timezone
+
+from ictalab.accounts.models import Invitation, Token
+from ictalab.jobs.kinds import chore
+
+# Long enough for an owner to see why a script has stopped working.
+EXPIRED_TOKENS_STAY = timedelta(days=30)
+
+
+@chore(every_s=3600)
+def forget_what_has_expired() -> None:
+    call_command("clearsessions")
+    Invitation.objects.filter(expires_at__lt=timezone.now()).delete()
+    Token.objects.filter(expires_at__lt=timezone.now() - EXPIRED_TOKENS_STAY).delete()

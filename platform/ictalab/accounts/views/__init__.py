@@ -1,0 +1,1 @@
+"""The pages for signing in, for an account and for teams."""

@@ -1,0 +1,94 @@
+"""Records every request, to pages and API alike, unless its route is listed here."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+
+from ictalab.accounts.models import User
+from ictalab.audit import subjects
+from ictalab.audit.log import record
+from ictalab.audit.models import Action
+from ictalab.audit.subjects import Subject
+from ictalab.audit.writes import Writes, watching
+
+UNRECORDED = {
+    *("healthz", "livez", "metrics", "accounts:session"),
+    # These show a job's progress, or nothing of any team's.
+    *("jobs:panel", "api:openapi-json", "api:openapi-view"),
+    # These record for themselves, since nobody is signed in yet.
+    *("accounts:sign-in", "accounts:second-step", "accounts:sign-on-return", "accounts:reset"),
+}
+# These only fill a cache.
+_READING = {"api:request_spectrogram"}
+# One file comes as hundreds of these.
+_REPETITIVE = {"api:put_chunk"}
+_DELETING = re.compile(r"delete|discard|erase")
+_MOST_LISTED = 20
+
+
+class RecordAccess:
+    """If the event cannot be stored, the answer is not sent."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: Any) -> HttpResponseBase:
+        with watching() as writes:
+            response = self.get_response(request)
+        if hasattr(request, "audit_subject") and isinstance(request.user, User):
+            subject = request.audit_subject
+            reads = (
+                request.method in ("GET", "HEAD") or request.resolver_match.view_name in _READING
+            )
+            if writes.were_kept and not reads:
+                _record_change(request, subject, writes)
+            else:
+                _record_reading(request, subject, response)
+        return response
+
+    def process_view(self, request: Any, view: Any, _: Any, arguments: dict[str, Any]) -> None:
+        """Before the view, which may delete it."""
+        if request.resolver_match.view_name not in UNRECORDED:
+            request.audit_subject = subjects.of_url(arguments)
+
+
+def _record_reading(request: Any, subject: Subject | None, response: HttpResponseBase) -> None:
+    status, user = response.status_code, request.user
+    if status == 403 or (status == 404 and subject and not _is_member(user, subject)):
+        record(request, user, Action.REFUSED, subject, once=True)
+    elif response.get("Content-Disposition", "").startswith("attachment"):
+        record(request, user, Action.DOWNLOADED, subject)
+    elif 200 <= status < 300:
+        record(request, user, Action.VIEWED, subject, once=True)
+
+
+def _record_change(request: Any, subject: Subject | None, writes: Writes) -> None:
+    route, action = request.resolver_match.view_name, Action.CHANGED
+    created = [row for row in writes.created if subjects.steps_to_team(row[0]) is not None]
+    if writes.share:
+        action = Action.SHARED
+    elif (
+        request.method == "DELETE" or _DELETING.search(route) or (subject and not subject.exists())
+    ):
+        action = Action.DELETED
+    elif subject is None or not _is_member(request.user, subject):
+        # What one team makes with another's shared model is the maker's business.
+        found = (subjects.find(*row) for row in created)
+        if first := next(filter(None, found), None):
+            action, subject = Action.CREATED, first
+    record(
+        request,
+        request.user,
+        action,
+        subject,
+        made=[pk for _, pk in created if not isinstance(pk, int)][:_MOST_LISTED],
+        detail="; ".join(writes.notes[:_MOST_LISTED]),
+        once=route in _REPETITIVE,
+    )
+
+
+def _is_member(user: User, subject: Subject) -> bool:
+    return bool(user.memberships.filter(team=subject.team_id).exists())
