@@ -12,6 +12,7 @@ from django.contrib.messages import constants as message_levels
 
 from ictalab import environment
 from ictalab.datafolder import DataFolder
+from ictalab.jobs.config import QueueConfig
 from ictalab.web import policy
 
 DATA_FOLDER = DataFolder.from_environment()
@@ -120,6 +121,7 @@ DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": T
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 BROKER_URL = os.environ.get("CELERY_BROKER_URL") or f"redis+socket://{DATA_FOLDER.broker_socket}"
+QUEUE = QueueConfig.from_environment()
 
 _objects: dict[str, Any]
 if bucket := os.environ.get("AWS_STORAGE_BUCKET_NAME"):

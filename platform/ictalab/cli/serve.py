@@ -3,9 +3,7 @@
 import http.client
 import os
 import shutil
-import signal
 import socket
-import time
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -13,12 +11,10 @@ import click
 import django
 import joblib
 
-from ictal.errors import InputError
 from ictalab.cli._installation import data_dir_option, migrate
+from ictalab.cli._services import check_services, interrupt_on_stop_signals, workers_option
 from ictalab.embedded import application, postgres, use_data_folder, valkey
 from ictalab.embedded.supervisor import Supervisor
-
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 @click.command()
@@ -31,14 +27,11 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     help="Port on loopback; 0 takes a free one.",
 )
 @click.option("--demo", is_flag=True, help="Give a new installation a small synthetic study.")
-@click.option(
-    "--workers", type=click.IntRange(min=1), help="Jobs run at once.  [default: one per core]"
-)
+@workers_option
 def command(data_dir: Path | None, port: int, demo: bool, workers: int | None) -> None:
     """Run the whole platform until Ctrl-C."""
     folder = use_data_folder(data_dir)
-    for stop_signal in STOP_SIGNALS:
-        signal.signal(stop_signal, _interrupt)
+    interrupt_on_stop_signals()
     with (
         suppress(KeyboardInterrupt),
         Supervisor(folder) as supervisor,
@@ -55,26 +48,9 @@ def command(data_dir: Path | None, port: int, demo: bool, workers: int | None) -
         os.environ.setdefault("ICTALAB_PUBLIC_URL", address)
         django.setup()
         migrate()
-        _check_services()
+        check_services()
         _run(supervisor, listener, demo=demo, workers=workers or joblib.cpu_count())
     click.echo("Ictalab has stopped. Its data is kept.", err=True)
-
-
-def _interrupt(number: int, frame: object) -> None:
-    # A second Ctrl-C must not cut the orderly stop short.
-    for stop_signal in STOP_SIGNALS:
-        signal.signal(stop_signal, signal.SIG_IGN)
-    raise KeyboardInterrupt
-
-
-def _check_services() -> None:
-    from ictalab.operations.health import CHECKS
-
-    for part, setting in (("broker", "CELERY_BROKER_URL"), ("storage", "the AWS_… settings")):
-        try:
-            CHECKS[part]()
-        except Exception as error:
-            raise InputError(f"The {part} cannot be used; check {setting}: {error}") from error
 
 
 def _run(supervisor: Supervisor, listener: socket.socket, *, demo: bool, workers: int) -> None:
@@ -82,7 +58,6 @@ def _run(supervisor: Supervisor, listener: socket.socket, *, demo: bool, workers
     from ictalab.demo.services import furnish_new_installation
     from ictalab.jobs import scheduler
 
-    scheduler.recover_after_restart()
     application.start_worker(supervisor, processes=workers)
     application.start_web(supervisor, listener)
     port = listener.getsockname()[1]
@@ -98,7 +73,6 @@ def _run(supervisor: Supervisor, listener: socket.socket, *, demo: bool, workers
     click.echo("\n".join([*lines, "For research only: not a medical device. Ctrl-C stops it.", ""]))
     for _ in scheduler.ticks():
         supervisor.check()
-        time.sleep(1)
 
 
 def _healthy(port: int) -> bool:

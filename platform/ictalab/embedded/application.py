@@ -1,6 +1,5 @@
 """Ictalab's own processes: the Celery worker and the web server."""
 
-import signal
 import socket
 import sys
 
@@ -28,14 +27,8 @@ def listen(port: int) -> socket.socket:
 def start_worker(supervisor: Supervisor, *, processes: int) -> None:
     supervisor.start(
         "worker",
-        [
-            *(sys.executable, "-m", "celery", "--app", "ictalab.celery", "--quiet", "worker"),
-            *("--concurrency", str(processes), "--loglevel", "WARNING"),
-            *("--without-gossip", "--without-mingle", "--without-heartbeat"),
-        ],
-        # A cold shutdown: jobs under way start again with the next worker.
-        stop_signal=signal.SIGQUIT,
-        environment=ONE_THREAD | _scratch(supervisor) | {"C_FORCE_ROOT": "1"},
+        [sys.executable, "-m", "ictalab.cli", "worker", "--workers", str(processes)],
+        environment=_scratch(supervisor),
     )
 
 

@@ -1,18 +1,24 @@
 """What a running job's handler can do."""
 
+import re
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime, timedelta
 from typing import Any, NoReturn
 
-from django.db import transaction
-from django.db.models import Count, Q, QuerySet
+from django.db import connection, transaction
+from django.db.models import Count, Min, Q, QuerySet
 from django.db.models.functions import Now
+from django.utils import timezone
 
-from ictalab.jobs.models import Job, State
-from ictalab.jobs.services import send_after_commit
+from ictalab.jobs.models import Job, State, log_line, logged
+from ictalab.jobs.patience import DATABASE_AWAY, patiently
+from ictalab.jobs.waking import wake_after_commit
 
 REPORT_EVERY_S = 0.4
+MOST_STAGES_LOGGED = 50
+SHORTEST_PACE_S = 3
 
 
 class Interrupted(BaseException):
@@ -28,6 +34,8 @@ class JobContext:
         self.job = job
         self.is_finished = False
         self._reported = -REPORT_EVERY_S
+        self._stages: set[str] = set()
+        self._paced_from: tuple[datetime, float] | None = None
 
     @property
     def still_ours(self) -> QuerySet[Job]:
@@ -36,20 +44,47 @@ class JobContext:
 
     def progress(self, fraction: float, message: str) -> None:
         """An :data:`ictal.progress.Progress`. It ends the handler once the job is stopped."""
-        if time.monotonic() - self._reported < REPORT_EVERY_S:
+        fraction = min(max(fraction, 0), 1)
+        # "Fold 2 of 5" is the same stage as "Fold 1 of 5".
+        stage = re.sub(r"\d[\d,.]*", "", message)
+        is_new = stage not in self._stages and len(self._stages) < MOST_STAGES_LOGGED
+        if not is_new and time.monotonic() - self._reported < REPORT_EVERY_S:
             return
+        changes: dict[str, Any] = {"expected_end": self._expected_end(fraction)}
+        if is_new:
+            self._stages.add(stage)
+            changes |= {"log": logged(message)} if message else {}
+        try:
+            if not self.still_ours.update(progress=fraction, message=message, **changes):
+                raise Interrupted
+        except DATABASE_AWAY:
+            if connection.in_atomic_block:
+                raise
+            connection.close()  # The computation needs no database, so it goes on.
         self._reported = time.monotonic()
-        if not self.still_ours.update(progress=min(max(fraction, 0), 1), message=message):
-            raise Interrupted
+
+    def _expected_end(self, fraction: float) -> datetime | None:
+        """The pace counts from the first step forward, which may be a leap over cached work."""
+        if self._paced_from is None:
+            if fraction > self.job.progress:
+                self._paced_from = timezone.now(), fraction
+            return None
+        since, start = self._paced_from
+        return _extrapolate(since, done=fraction - start, left=1 - fraction)
 
     @contextmanager
     def finishing(self) -> Iterator[None]:
         """Save the results in the one transaction that also marks the job finished."""
+        patiently(self.still_ours.exists)
         with transaction.atomic():
             # The parent is locked first, here as when it is stopped, so the two cannot deadlock.
             parent = Job.objects.select_for_update().filter(pk=self.job.parent_id).first()  # type: ignore[misc]
             if not self.still_ours.update(
-                state=State.SUCCEEDED, progress=1, message="", finished_at=Now()
+                state=State.SUCCEEDED,
+                progress=1,
+                message="",
+                finished_at=Now(),
+                log=logged("Finished."),
             ):
                 raise Interrupted
             yield
@@ -64,14 +99,19 @@ class JobContext:
 
         The parts fill the progress bar up to ``until``. If one fails, this job fails with it.
         """
-        job = self.job
         with transaction.atomic():
             if not self.still_ours.update(
-                state=State.WAITING, progress=0, progress_after_parts=until, message=message
+                state=State.WAITING,
+                progress=0,
+                progress_after_parts=until,
+                expected_end=None,
+                message=message,
+                log=logged(f"{message}, in {len(parts):,} part{'s' * (len(parts) != 1)}"),
             ):
                 raise Interrupted
+            job = Job.objects.get(pk=self.job.pk)  # Its priority may have changed.
             job.parts.all().delete()
-            made = Job.objects.bulk_create(
+            Job.objects.bulk_create(
                 Job(
                     team_id=job.team_id,
                     created_by_id=job.created_by_id,
@@ -79,17 +119,35 @@ class JobContext:
                     kind=kind,
                     title=job.title,
                     arguments=arguments,
+                    priority=job.priority,
+                    is_express=job.is_express,
+                    queued_at=job.queued_at,
                 )
                 for arguments in parts
             )
-            send_after_commit(part.pk for part in made)
+            wake_after_commit()
         raise Split
 
 
+def _extrapolate(since: datetime, *, done: float, left: float) -> datetime | None:
+    now = timezone.now()
+    taken_s = (now - since).total_seconds()
+    if taken_s < SHORTEST_PACE_S or done < 0.001:
+        return None
+    return now + timedelta(seconds=taken_s * left / done)
+
+
 def _count_finished_part(parent: Job) -> None:
-    parts = parent.parts.aggregate(all=Count("pk"), done=Count("pk", Q(state=State.SUCCEEDED)))
+    parts = parent.parts.aggregate(
+        all=Count("pk"), done=Count("pk", Q(state=State.SUCCEEDED)), since=Min("started_at")
+    )
     parent.progress = parent.progress_after_parts * parts["done"] / parts["all"]
+    parent.expected_end = _extrapolate(
+        parts["since"], done=parent.progress, left=1 - parent.progress
+    )
+    parent.message = f"{parts['done']:,} of {parts['all']:,} parts done"
     if parts["done"] == parts["all"]:
-        parent.state, parent.sent_at = State.QUEUED, None
-        send_after_commit([parent.pk])
+        parent.state = State.QUEUED
+        parent.log.append(log_line("All parts are done."))
+        wake_after_commit()
     parent.save()

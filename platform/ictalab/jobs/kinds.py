@@ -13,6 +13,9 @@ Handler = TypeVar("Handler", bound=Callable[..., None])
 class Kind:
     run: Callable[..., None]
     clean_up: Callable[..., None] | None
+    express: bool
+    needs_room: bool
+    quiet: bool
 
 
 _kinds: dict[str, Kind] = {}
@@ -20,17 +23,30 @@ _chores: dict[Callable[[], None], float] = {}
 
 
 def job_kind(
-    name: str, *, clean_up: Callable[..., None] | None = None
+    name: str,
+    *,
+    clean_up: Callable[..., None] | None = None,
+    express: bool = False,
+    needs_room: bool = True,
+    quiet: bool = False,
 ) -> Callable[[Handler], Handler]:
     """Declare ``handler(context, **arguments)`` as what a job of this kind does.
 
     A handler may be started again after a crash or after its parts end, so it must be safe to
-    repeat. ``clean_up(**arguments)`` runs when the job fails or is stopped, to remove anything
-    half-made; it too may run twice. The name is stored in the database, so it never changes.
+    repeat. The name is stored in the database, so it never changes.
+
+    Parameters
+    ----------
+    clean_up : Called with the arguments when the job fails or is stopped, to remove anything
+        half-made. It too may run twice.
+    express : Someone is waiting for it, so it and its parts may use the place that each worker
+        keeps free of training.
+    needs_room : False if it stores next to nothing, and so may run when storage is full.
+    quiet : A page starts it by itself, so its end is no news.
     """
 
     def register(handler: Handler) -> Handler:
-        _kinds[name] = Kind(handler, clean_up)
+        _kinds[name] = Kind(handler, clean_up, express, needs_room, quiet)
         return handler
 
     return register
@@ -47,7 +63,8 @@ def chore(*, every_s: float) -> Callable[[Handler], Handler]:
 
 
 def find_kind(name: str) -> Kind:
-    autodiscover_modules("tasks")
+    if name not in _kinds:
+        autodiscover_modules("tasks")
     return _kinds[name]
 
 

@@ -1,26 +1,20 @@
-"""Queueing, stopping and retrying jobs."""
+"""Queueing, stopping, retrying and reordering jobs."""
 
-import logging
-from collections.abc import Iterable
-from functools import partial
 from typing import Any
-from uuid import UUID
 
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models.functions import Now
-from kombu.exceptions import KombuError
-from redis import RedisError
+from django.http import Http404
+from django.utils import timezone
 
 from ictal.errors import InputError
 from ictalab.accounts.models import Team, User
 from ictalab.accounts.permissions import Ability, require
-from ictalab.celery import app
+from ictalab.jobs.endings import clean_up, end_badly
 from ictalab.jobs.kinds import find_kind
-from ictalab.jobs.models import ACTIVE, Job, State
-
-logger = logging.getLogger(__name__)
-
-TASK_NAME = "ictalab.run_job"
+from ictalab.jobs.models import Job, Priority, State, log_line
+from ictalab.jobs.quotas import require_room
+from ictalab.jobs.waking import wake_after_commit
 
 
 def enqueue(
@@ -33,65 +27,81 @@ def enqueue(
     page: str = "",
 ) -> Job:
     """Record a job; workers hear of it once the transaction commits. Arguments are JSON."""
+    declared = find_kind(kind)
+    if declared.needs_room:
+        require_room(team.pk)
     job = Job.objects.create(
-        team=team, created_by=user, kind=kind, title=title, arguments=arguments, page=page
+        team=team,
+        created_by=user,
+        kind=kind,
+        title=title,
+        arguments=arguments,
+        page=page,
+        is_express=declared.express,
+        is_seen=declared.quiet,
+        is_mailed=declared.quiet,
+        log=[log_line("Queued.")],
     )
-    send_after_commit([job.pk])
+    wake_after_commit()
     return job
-
-
-def send_after_commit(job_ids: Iterable[UUID]) -> None:
-    transaction.on_commit(partial(send, list(job_ids)))
-
-
-def send(job_ids: list[UUID]) -> None:
-    """Tell the workers. If the broker is away the jobs stay queued and the scheduler resends."""
-    try:
-        with app.connection_for_write() as broker:
-            broker.ensure_connection(max_retries=0)
-            for job_id in job_ids:
-                app.send_task(TASK_NAME, [str(job_id)], connection=broker, retry=False)
-    except (KombuError, RedisError, OSError):
-        logger.debug("The broker is away; %d jobs wait for it.", len(job_ids))
-    else:
-        Job.objects.filter(pk__in=job_ids, state=State.QUEUED).update(sent_at=Now())
 
 
 def cancel(*, user: User | None, job: Job) -> None:
     """Stop a job and its parts. A job that has already ended stays as it is."""
     require(user, job.team, Ability.RESEARCH)
-    end_badly(job.parent or job, State.CANCELLED)
-    job.refresh_from_db()
+    whole = job.parent or job
+    with transaction.atomic():
+        was_active = end_badly(whole, State.CANCELLED, note=f"Stopped by {_who(user)}.")
+        if was_active and user == whole.created_by:
+            Job.objects.filter(pk=whole.pk).update(is_seen=True, is_mailed=True)
+        _lock(job)
+    if was_active:
+        clean_up(whole)
 
 
 @transaction.atomic
 def retry(*, user: User | None, job: Job) -> None:
     require(user, job.team, Ability.RESEARCH)
-    job.refresh_from_db(from_queryset=Job.objects.select_for_update())
+    _lock(job)
     if not job.can_retry:
         raise InputError("Only a job that failed or was stopped can be tried again.")
+    if find_kind(job.kind).needs_room:
+        require_room(job.team_id)
     job.parts.all().delete()
-    job.state, job.progress, job.interruptions = State.QUEUED, 0, 0
+    job.state, job.queued_at = State.QUEUED, timezone.now()
+    job.progress = job.interruptions = job.retries = 0
     job.error = job.message = ""
-    job.sent_at = job.started_at = job.finished_at = None
+    job.not_before = job.started_at = job.finished_at = None
+    job.needs_clean_up = job.is_seen = job.is_mailed = False
+    job.log.append(log_line(f"Queued again by {_who(user)}."))
     job.save()
-    send_after_commit([job.pk])
+    wake_after_commit()
 
 
-def end_badly(job: Job, state: State, error: str = "") -> None:
-    """End a job that has no parent as failed or stopped, together with its parts."""
-    with transaction.atomic():
-        ended = Job.objects.filter(pk=job.pk, state__in=ACTIVE).update(
-            state=state, error=error, message="", finished_at=Now()
-        )
-        job.parts.filter(state__in=ACTIVE).update(state=State.CANCELLED, finished_at=Now())
-    if ended:
-        clean_up(job)
+@transaction.atomic
+def set_priority(*, user: User, job: Job, priority: Priority) -> None:
+    """Move a job among its owner's other jobs. Nobody else's turn changes."""
+    require_owner(user=user, job=job)
+    _lock(job)
+    if not job.is_active:
+        raise InputError("This job has ended, so its priority no longer matters.")
+    job.priority = priority
+    job.save(update_fields=["priority"])
+    job.parts.filter(state__in=[State.QUEUED, State.RUNNING]).update(priority=priority)
 
 
-def clean_up(job: Job) -> None:
+def require_owner(*, user: User, job: Job) -> None:
+    require(user, job.team, Ability.RESEARCH)
+    if job.created_by_id != user.pk:
+        raise PermissionDenied("Only the person who queued a job can change its priority.")
+
+
+def _lock(job: Job) -> None:
     try:
-        if tidy := find_kind(job.kind).clean_up:
-            tidy(**job.arguments)
-    except Exception:
-        logger.exception("Cleaning up after job %s failed.", job.pk)
+        job.refresh_from_db(from_queryset=Job.objects.select_for_update(no_key=True))
+    except Job.DoesNotExist:
+        raise Http404 from None
+
+
+def _who(user: User | None) -> str:
+    return str(user) if user else "the operator"

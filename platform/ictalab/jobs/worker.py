@@ -1,91 +1,148 @@
-"""What runs inside a Celery worker: the one task, and the signs of life."""
+"""A worker: Celery's pool of processes, each of which takes jobs until it finds none."""
 
+import fcntl
 import gc
 import logging
 import os
-import threading
+import secrets
+import shutil
+import signal
+import socket
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
 
+import psutil
 from celery import signals
-from django.db import DatabaseError, InterfaceError, connection
-from django.db.models.functions import Now
+from django.conf import settings
+from django.db import close_old_connections, connection
+from django.db.backends.signals import connection_created
 from threadpoolctl import threadpool_limits
 
+from ictal.errors import InputError
 from ictalab.celery import app
-from ictalab.jobs import runner
+from ictalab.jobs import endings, fairness, runner, waking
+from ictalab.jobs.attempts import Attempt, attempting, attempts_folder
 from ictalab.jobs.context import JobContext
 from ictalab.jobs.kinds import chores
-from ictalab.jobs.models import HEARTBEAT_S, Job, State, Worker
-from ictalab.jobs.services import TASK_NAME
+from ictalab.jobs.models import Job, ObjectSize, State, Worker
+from ictalab.jobs.patience import DATABASE_AWAY
+from ictalab.jobs.watch import Watch
+from ictalab.storage import store
 
 logger = logging.getLogger(__name__)
 
-# How long a stopped job may take to notice before its process is ended.
-GRACE_S = 5
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
-@app.task(name=TASK_NAME)
-def run_job(job_id: str) -> None:
-    if context := runner.claim(job_id):
-        with _watched(context), threadpool_limits(1):
-            runner.execute(context)
+def run(shared_places: int) -> None:
+    """Work until a stop signal ends the process."""
+    _require_the_same_objects()
+    with _own_name() as name:
+        # What it was doing when it crashed need not time out first.
+        for job in Job.objects.filter(state=State.RUNNING, worker=name):
+            endings.interrupt(job)
+        shutil.rmtree(attempts_folder(), ignore_errors=True)
+        connection.close()
+        connection_created.connect(_notice_a_lost_machine)
+        chores()  # Imports the science once, before the pool's processes are forked.
+        gc.freeze()  # Its memory then stays shared, and the processes end quickly.
+
+        @app.task(name=waking.TASK_NAME)
+        def work() -> None:
+            _work(name, shared_places)
+
+        watch = Watch(name, shared_places)
+
+        @signals.worker_ready.connect
+        def begin(**_: object) -> None:
+            for stop_signal in STOP_SIGNALS:
+                signal.signal(stop_signal, partial(_shut_down, watch))
+            watch.start()
+            waking.call([name] * (shared_places + 1))
+
+        app.worker_main(
+            [
+                *("--quiet", "worker", "--queues", waking.queue_of(name)),
+                *("--concurrency", str(shared_places + 1)),
+                *("--without-gossip", "--without-mingle", "--without-heartbeat"),
+            ]
+        )
 
 
-@contextmanager
-def _watched(context: JobContext) -> Iterator[None]:
-    done = threading.Event()
-    watcher = threading.Thread(target=_watch, args=(context, done), daemon=True)
-    watcher.start()
+def _work(name: str, shared_places: int) -> None:
     try:
-        yield
-    finally:
-        done.set()
-        watcher.join()
-
-
-def _watch(context: JobContext, done: threading.Event) -> None:
-    """Beat while the job runs. If it was stopped inside one long computation, end the process:
-    Celery starts another in its place."""
-    while not done.wait(HEARTBEAT_S):
-        with _database_may_be_away():
-            if context.still_ours.update(heartbeat_at=Now()) or done.wait(GRACE_S):
-                continue
-            own_doing = Job.objects.filter(
-                pk=context.job.pk,
-                attempt=context.job.attempt,
-                state__in=[State.SUCCEEDED, State.WAITING],
-            )
-            if not own_doing.exists():
-                logger.info("Ending the process of stopped job %s.", context.job.pk)
-                os._exit(0)
-    connection.close()
-
-
-@contextmanager
-def _database_may_be_away() -> Iterator[None]:
-    try:
-        yield
-    except (DatabaseError, InterfaceError):
+        while context := runner.claim_next(name, shared_places):
+            began = time.monotonic()
+            _attempt(context)
+            close_old_connections()
+            fairness.charge(context.job, time.monotonic() - began)
+    except DATABASE_AWAY:
         logger.warning("The database does not answer.")
         connection.close()
 
 
-@signals.worker_init.connect
-def _load_handlers(**_: object) -> None:
-    """Import the science once, before the pool's processes are forked."""
-    chores()
-    gc.freeze()  # Its memory then stays shared, and the processes end quickly.
+def _attempt(context: JobContext) -> None:
+    try:
+        with attempting(context.job), threadpool_limits(1):
+            runner.execute(context)
+    except OSError as error:  # Not even its folder could be made.
+        runner.record_fault(context, error)
 
 
-@signals.worker_ready.connect
-def _start_reporting(**_: object) -> None:
-    threading.Thread(target=_report_forever, daemon=True).start()
+def _shut_down(watch: Watch, *_: object) -> None:
+    """Hand the jobs back at once. Celery would wait for them, which can take hours."""
+    for stop_signal in STOP_SIGNALS:
+        signal.signal(stop_signal, signal.SIG_IGN)
+    try:
+        watch.stop()
+        for process in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                process.kill()
+        for attempt in Attempt.under_way():
+            attempt.remove()
+        with suppress(*DATABASE_AWAY):
+            Worker.objects.filter(name=watch.worker).delete()
+            for job in Job.objects.filter(state=State.RUNNING, worker=watch.worker):
+                endings.hand_back(job)
+            waking.wake_workers()
+    finally:
+        os._exit(0)
 
 
-def _report_forever() -> None:
-    while True:
-        with _database_may_be_away():
-            Worker.objects.update_or_create(name=runner.worker_name(), defaults={"seen_at": Now()})
-        time.sleep(5 * HEARTBEAT_S)
+@contextmanager
+def _own_name() -> Iterator[str]:
+    """The same after a restart, and different for every data folder."""
+    folder = settings.DATA_FOLDER
+    with (folder.private / "worker-id").open("a+") as file:
+        try:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            raise InputError(
+                f"A worker is already running on {folder.root}; give this one its own --data-dir."
+            ) from None
+        file.seek(0)
+        if not (identity := file.read()):
+            print(identity := secrets.token_hex(6), end="", file=file, flush=True)
+        yield f"{socket.gethostname()}-{identity}"
+
+
+def _require_the_same_objects() -> None:
+    """A worker that looked into an empty folder of its own would fail every job that it took."""
+    keys = list(ObjectSize.objects.values_list("key", flat=True)[:20])
+    if keys and not any(map(store.exists, keys)):
+        raise InputError(
+            "The object store holds none of this installation's objects. Give every process the "
+            "same AWS_… settings."
+        )
+
+
+def _notice_a_lost_machine(connection: Any, **_: object) -> None:
+    """By default, PostgreSQL keeps the locks of a machine that lost power for two hours."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SET tcp_keepalives_idle = 20; SET tcp_keepalives_interval = 5; "
+            "SET tcp_keepalives_count = 4"
+        )

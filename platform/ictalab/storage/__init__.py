@@ -15,6 +15,7 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 
 from ictal.read.byte_sources import as_file
+from ictalab.storage import signals
 
 CHUNK_BYTES = 8 * 2**20
 
@@ -25,9 +26,9 @@ class Store(Protocol):
     def save(self, name: str, content: File) -> str: ...
     def exists(self, name: str) -> bool: ...
     def size(self, name: str) -> int: ...
-    def delete(self, name: str) -> None: ...
     def read_range(self, name: str, offset: int, length: int) -> bytes: ...
     def keys(self, prefix: str) -> Iterator[str]: ...
+    def sizes(self, prefix: str) -> Iterator[tuple[str, int]]: ...
     def delete_prefix(self, prefix: str) -> None: ...
     def check(self) -> None: ...
 
@@ -37,7 +38,11 @@ store = cast(Store, default_storage)
 
 def put(key: str, content: bytes | IO[bytes]) -> None:
     """Store bytes or a whole seekable file, replacing what the key held."""
-    store.save(key, File(io.BytesIO(content) if isinstance(content, bytes) else content))
+    file = io.BytesIO(content) if isinstance(content, bytes) else content
+    size = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    store.save(key, File(file))
+    signals.stored.send(None, key=key, size=size)
 
 
 @contextmanager

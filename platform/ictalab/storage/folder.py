@@ -10,6 +10,8 @@ from pathlib import Path
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage
 
+from ictalab.storage import signals
+
 UNFINISHED = ".unfinished-"
 
 
@@ -41,9 +43,15 @@ class FolderStore(FileSystemStorage):
             if path.is_file() and not path.name.startswith(UNFINISHED):
                 yield path.relative_to(self.location).as_posix()
 
+    def sizes(self, prefix: str) -> Iterator[tuple[str, int]]:
+        for key in self.keys(prefix):
+            with suppress(FileNotFoundError):
+                yield key, self.size(key)
+
     def delete_prefix(self, prefix: str) -> None:
         with suppress(FileNotFoundError):
             shutil.rmtree(self.path(prefix))
+        signals.prefix_deleted.send(None, prefix=prefix)
 
     def check(self) -> None:
         if not os.access(self.location, os.W_OK):

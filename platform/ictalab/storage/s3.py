@@ -1,6 +1,7 @@
 """Objects in a bucket of any S3 service."""
 
 import os
+import threading
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +9,8 @@ from boto3.s3.transfer import TransferConfig
 from botocore.config import Config
 from botocore.exceptions import ClientError
 from storages.backends.s3 import S3Storage
+
+from ictalab.storage import signals
 
 
 class S3Store(S3Storage):
@@ -23,6 +26,11 @@ class S3Store(S3Storage):
         transfer_config = TransferConfig(max_concurrency=2)
         super().__init__(client_config=client_config, transfer_config=transfer_config, **options)
         self._clients: dict[int, Any] = {}
+        os.register_at_fork(after_in_child=self._forget_connections)
+
+    def _forget_connections(self) -> None:
+        """Two processes that shared a socket would get each other's answers."""
+        self._connections, self._bucket = threading.local(), None
 
     @property
     def _client(self) -> Any:
@@ -47,10 +55,14 @@ class S3Store(S3Storage):
     def keys(self, prefix: str) -> Iterator[str]:
         return (found.key for found in self._under(prefix))
 
+    def sizes(self, prefix: str) -> Iterator[tuple[str, int]]:
+        return ((found.key, found.size) for found in self._under(prefix))
+
     def delete_prefix(self, prefix: str) -> None:
         for answer in self._under(prefix).delete():
             if answer.get("Errors"):
                 raise OSError(f"{len(answer['Errors'])} objects under {prefix} were not deleted")
+        signals.prefix_deleted.send(None, prefix=prefix)
 
     def check(self) -> None:
         self._client.head_bucket(Bucket=self.bucket_name)

@@ -21,11 +21,11 @@ def _for_each(
             work(recording)
 
 
-@job_kind("studies.assess")
+@job_kind("studies.assess", express=True, needs_room=False)
 def assess(context: JobContext, recording_ids: list[str]) -> None:
     _for_each(context, Recording.objects.filter(pk__in=recording_ids), recordings.assess_again)
 
 
-@job_kind("studies.erase_originals")
+@job_kind("studies.erase_originals", express=True, needs_room=False)
 def erase_originals(context: JobContext, study_id: str) -> None:
     _for_each(context, recordings.with_originals(UUID(study_id)), recordings.erase_original)

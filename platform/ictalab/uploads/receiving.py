@@ -16,6 +16,7 @@ from ictal.errors import InputError
 from ictal.read.header import looks_like_edf, read_header
 from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
+from ictalab.jobs.quotas import require_room
 from ictalab.studies import privacy
 from ictalab.studies.models import Study
 from ictalab.studies.services import lock_study
@@ -56,6 +57,8 @@ def begin_upload(*, user: User, study: Study, files: Sequence[tuple[str, int]]) 
         },
     )
     if is_new:
+        why = " (twice the files' size, until they have been read)"
+        require_room(study.team_id, 2 * upload.size, why=why)
         UploadedFile.objects.bulk_create(
             UploadedFile(upload=upload, number=number, path=path, size=size)
             for number, (path, size) in enumerate(manifest)
@@ -104,6 +107,7 @@ def receive_chunk(
     if not 0 <= number < file.n_chunks:
         raise InputError(f"The file has {file.n_chunks:,} chunks, numbered from 0.")
     length = file.chunk_length(number)
+    require_room(upload.study.team_id, length)
     # Through a temporary file, so that many uploads at once take little memory.
     with tempfile.TemporaryFile() as content:
         summed = hashlib.sha256()

@@ -19,7 +19,7 @@ def _upload(upload_id: str) -> Upload:
     return Upload.objects.select_related("study__team").get(pk=upload_id)
 
 
-@job_kind("uploads.check")
+@job_kind("uploads.check", express=True)
 def check(context: JobContext, upload_id: str) -> None:
     upload = _upload(upload_id)
     skipped = unpack_archives(upload, portion(context.progress, 0, 0.3))
@@ -46,7 +46,7 @@ def check(context: JobContext, upload_id: str) -> None:
             services.close(upload)
 
 
-@job_kind("uploads.add")
+@job_kind("uploads.add", express=True, needs_room=False)
 def add(context: JobContext, upload_id: str) -> None:
     upload = _upload(upload_id)
     if pending := list(upload.entries.filter(is_pending=True).values_list("pk", flat=True)):

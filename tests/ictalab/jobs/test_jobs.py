@@ -8,9 +8,9 @@ from django.utils import timezone
 from ictal.errors import InputError
 from ictalab import storage
 from ictalab.accounts.models import Team
-from ictalab.jobs import erasure, runner, scheduler, services
+from ictalab.jobs import endings, erasure, runner, scheduler, services
 from ictalab.jobs.kinds import job_kind
-from ictalab.jobs.models import Erasure, Job, State
+from ictalab.jobs.models import Erasure, Job, State, Worker
 
 PATIENT = "PLANTEDNAME"
 calls = Counter()
@@ -56,7 +56,7 @@ def fresh(job):
     return Job.objects.get(pk=job.pk)
 
 
-def test_a_message_delivered_twice_runs_once(queue):
+def test_a_job_claimed_twice_runs_once(queue):
     job = queue()
     first = runner.claim(job.pk)
     assert runner.claim(job.pk) is None
@@ -132,16 +132,18 @@ def test_a_silent_workers_job_runs_again_and_its_late_result_is_refused(queue, r
 
 def test_a_job_that_keeps_killing_its_worker_fails(queue):
     job = queue()
-    for _ in range(scheduler.MOST_INTERRUPTIONS):
+    for _ in range(endings.MOST_INTERRUPTIONS):
         assert fresh(job).state == State.QUEUED
         silence(job)
     assert "stopped 3 times" in fresh(job).error
 
 
 def test_queueing_works_while_the_broker_is_away(queue, django_capture_on_commit_callbacks):
-    with django_capture_on_commit_callbacks(execute=True):
-        job = queue()
-    assert (fresh(job).state, fresh(job).sent_at) == (State.QUEUED, None)
+    Worker.objects.create(name="idle", seen_at=timezone.now())
+    with django_capture_on_commit_callbacks(execute=True) as calls_to_workers:
+        jobs = [queue(), queue()]
+    assert [fresh(job).state for job in jobs] == [State.QUEUED] * 2
+    assert len(calls_to_workers) == 1
 
 
 def test_an_erasure_that_was_missed_is_made_up_for(team):

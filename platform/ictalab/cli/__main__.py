@@ -1,0 +1,3 @@
+from ictalab.cli import main
+
+main()

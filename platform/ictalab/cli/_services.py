@@ -1,0 +1,55 @@
+"""What the long-running commands have in common."""
+
+import signal
+from pathlib import Path
+
+import click
+import django
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from ictal.errors import InputError
+from ictalab.embedded import use_data_folder
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+workers_option = click.option(
+    "--workers",
+    type=click.IntRange(min=1),
+    help="Jobs run at once, besides one upload or detection.  [default: one per core]",
+)
+
+
+def interrupt_on_stop_signals() -> None:
+    """Raise ``KeyboardInterrupt`` at the first. A second must not cut the orderly stop short."""
+
+    def interrupt(number: int, frame: object) -> None:
+        for stop_signal in STOP_SIGNALS:
+            signal.signal(stop_signal, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    for stop_signal in STOP_SIGNALS:
+        signal.signal(stop_signal, interrupt)
+
+
+def check_services() -> None:
+    from ictalab.operations.health import CHECKS
+
+    for part, setting in (("broker", "CELERY_BROKER_URL"), ("storage", "the AWS_… settings")):
+        try:
+            CHECKS[part]()
+        except Exception as error:
+            raise InputError(f"The {part} cannot be used; check {setting}: {error}") from error
+
+
+def join_installation(data_dir: Path | None) -> None:
+    """Set Django up on services that are running already, and see that they can be used."""
+    use_data_folder(data_dir)
+    django.setup()
+    try:
+        executor = MigrationExecutor(connection)
+    except OperationalError as error:
+        raise InputError(f"The database cannot be used; check DATABASE_URL: {error}") from error
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise InputError("The database is older than this release: run `ictalab migrate` first.")
+    check_services()
