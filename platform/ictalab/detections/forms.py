@@ -36,8 +36,8 @@ class DetectionForm(forms.Form):
             (f"{model} · {model.team}", list(_choices(model))) for model in self.models.values()
         ]
 
-    def patient_groups(self) -> dict[str, list[Recording]]:
-        return grouped(self.available.values(), lambda recording: recording.patient.code)
+    def patient_groups(self) -> list[tuple[str, list[Recording]]]:
+        return list(grouped(self.available.values(), lambda one: one.patient.code).items())
 
     def ticked(self) -> set[Any]:
         keys = self["recordings"].value() or ()

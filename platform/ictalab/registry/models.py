@@ -6,6 +6,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.db.models.functions import Lower
 from django.urls import reverse
 
+from ictal.experiment import ExperimentSpec
 from ictal.models import Card
 from ictalab.accounts.models import Identified, Team, TeamQuerySet, User
 from ictalab.experiments.models import Run
@@ -93,6 +94,11 @@ class Version(Identified):
     def card(self) -> Card:
         """Of a version that is ready."""
         return Card.model_validate(self.stored_card)
+
+    @cached_property
+    def spec(self) -> ExperimentSpec:
+        """Of a version that is ready: the settings that it was fitted with."""
+        return ExperimentSpec.model_validate(self.stored_spec)
 
     @property
     def object_prefix(self) -> str:

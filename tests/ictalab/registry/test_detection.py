@@ -95,7 +95,7 @@ def test_missing_electrodes_stop_a_recording_by_name_and_odd_signal_is_warned_of
         "few": edf(channels=CHANNELS[:2]),
         "tiny": edf(seconds=1),
     }
-    deliver({f"p1/{name}.edf": content for name, content in files.items()})
+    deliver({f"items/{name}.edf": content for name, content in files.items()})
     base = f"/studies/{empty_study.pk}"
     form = untouched(api.client.get(f"{base}/detections/new/"))
     check = api.client.post(f"{base}/detections/check/", form).text
@@ -186,8 +186,17 @@ def test_a_withdrawal_stops_queued_work_and_leaves_what_was_found(
 
 
 def test_deleting_takes_the_stored_scores_and_holds_up_nothing(
-    version, deliver, edf, detect, api, run_jobs, empty_study, django_capture_on_commit_callbacks
+    team,
+    s3_store,
+    deliver,
+    edf,
+    detect,
+    api,
+    run_jobs,
+    empty_study,
+    django_capture_on_commit_callbacks,
 ):
+    version = imported(team)
     deliver({f"p1/{number}.edf": edf(1 + number / 10) for number in range(3)})
     first, second, third = ready_recordings(empty_study)
     detect(version, recordings=[str(first.pk)])

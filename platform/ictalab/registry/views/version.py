@@ -10,7 +10,6 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from ictal.errors import InputError
-from ictal.experiment import ExperimentSpec
 from ictalab.accounts.permissions import Ability, require
 from ictalab.experiments.views import form as experiment_form
 from ictalab.registry import access, aliases, cards, sharing, validations, versions
@@ -31,6 +30,7 @@ def _page(request: Request, version: Version, form: SharingForm | None = None) -
         held = {alias.name for alias in version.aliases.all()}
         context |= {
             "card": version.card,
+            "software": sorted(version.card.lineage.software.items()),
             "figures": cards.own_figures(version),
             "validations": cards.validations_shown(version),
             "columns": cards.COLUMNS.values(),
@@ -88,8 +88,7 @@ def retrain(request: Request, version_id: UUID, study_id: UUID) -> HttpResponse:
     """The form for a new experiment, filled in with the version's settings."""
     team = visible_study(request.user, study_id).team
     version = access.require_usable(team, access.visible_version(request.user, version_id).pk)
-    settings = ExperimentSpec.model_validate(version.stored_spec)
-    return experiment_form.new(request, study_id, settings)
+    return experiment_form.new(request, study_id, version.spec)
 
 
 @require_POST
