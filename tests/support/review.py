@@ -45,6 +45,17 @@ def press(page, key, says):
     _expect(page.locator("#viewer-status")).to_contain_text(says)
 
 
+def turn_page(page):
+    """Press → and look before the browser can have received anything: ``is_drawn``, ``ms``."""
+    return page.evaluate("""async () => {
+      const stage = document.getElementById("stage");
+      const [before, began] = [Number(stage.dataset.start), performance.now()];
+      stage.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight", bubbles: true }));
+      for (let n = 0; n < 10; n++) await null; // Lets promises run, but no event.
+      return { is_drawn: Number(stage.dataset.start) > before, ms: performance.now() - began };
+    }""")
+
+
 def put_cursor(page, seconds):
     page.locator("#cursor-time").fill(f"{seconds:.3f}")
     page.keyboard.press("Enter")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 from ictal.electrodes import AVERAGE, Derivation, is_scalp, parse_label, parse_labels
@@ -10,12 +11,22 @@ from ictal.errors import InputError
 from ictal.montage import LONGITUDINAL_BIPOLAR, MONTAGES, missing_electrodes, montage_channels
 from ictal.montage.wiring import Wiring
 
-VIEWER_MONTAGES = {name: MONTAGES[name] for name in ("bipolar", "average", "as-recorded")} | {
-    "own": "Own pairs"
+VIEWER_MONTAGES = {
+    "bipolar": MONTAGES["bipolar"],
+    "transverse": "Transverse bipolar",
+    "average": MONTAGES["average"],
+    "cz": "Cz reference",
+    "as-recorded": MONTAGES["as-recorded"],
+    "own": "Own pairs",
 }
 _MOST_PAIRS = 256
 _CHAINS = ("FP1 F7 T7 P7 O1", "F3 C3 P3", "F4 C4 P4", "FP2 F8 T8 P8 O2", "FZ CZ PZ")
 _CHAIN_OF = {name: chain for chain in _CHAINS for name in chain.split()}
+_ACROSS = ("F7 FP1 FP2 F8", "F7 F3 FZ F4 F8", "T7 C3 CZ C4 T8", "P7 P3 PZ P4 P8", "P7 O1 O2 P8")
+_FIXED = {
+    "transverse": ["-".join(pair) for chain in _ACROSS for pair in pairwise(chain.split())],
+    "cz": [f"{name}-CZ" for name in _CHAIN_OF if name != "CZ"],
+}
 _HEART = re.compile("ECG|EKG", re.IGNORECASE)
 
 Side = Literal["left", "right", ""]
@@ -78,6 +89,8 @@ def lay_out(labels: Sequence[str], montage: str, pairs: str = "") -> Layout:
 def _wanted(labels: Sequence[str], montage: str, pairs: str) -> Sequence[str]:
     if montage == "own":
         return _typed(pairs, Wiring(labels))
+    if montage in _FIXED:
+        return _FIXED[montage]
     channels = montage_channels(labels, montage)
     in_chains = [f"{name}-{AVERAGE}" for name in _CHAIN_OF]
     return in_chains if set(channels) == set(in_chains) else channels
@@ -116,6 +129,8 @@ def _grouped(entries: Sequence[tuple[str, Derivation, int | None]]) -> list[Row]
 
 
 def _continues(before: Derivation, row: Derivation, is_derived: bool) -> bool:
+    if is_derived and before.reference == row.reference == "CZ":
+        return _CHAIN_OF.get(before.electrode) == _CHAIN_OF.get(row.electrode)
     if before.is_pair and row.is_pair:
         return before.reference in (row.electrode, row.reference)
     if is_scalp(before.electrode) and is_scalp(row.electrode):

@@ -14,7 +14,7 @@ urlpatterns = [
     path("runs/<uuid:run_id>/", run.detail, name="detail"),
     *(
         path(f"runs/<uuid:run_id>/{section}/", run.detail, {"section": section}, name=section)
-        for section in ("latency", "importance", "method", "record")
+        for section in ("errors", "latency", "importance", "method", "record")
     ),
     path("runs/<uuid:run_id>/repeat/", run.repeat, name="repeat"),
     path("runs/<uuid:run_id>/rename/", run.rename, name="rename"),

@@ -1,7 +1,7 @@
 """The viewer's settings, with the choices that EEG machines offer."""
 
 from dataclasses import dataclass
-from statistics import median
+from statistics import median, mode
 
 from ictal.viewing import VIEWER_MONTAGES, default_montage
 from ictalab.studies.models import Recording
@@ -62,7 +62,13 @@ def settings_for(recording: Recording) -> list[Setting]:
             _filter(15, 30, 35, 50, 70, 100, 200),
             "70" if max(recording.rates, default=0) > 140 else "0",
         ),
-        Setting("notch_hz", "Notch", "Takes away mains hum.", _filter(50, 60), "0"),
+        Setting(
+            "notch_hz",
+            "Notch",
+            "Takes away mains hum. It starts on if hum dominates most channels.",
+            _filter(50, 60),
+            _notch(recording),
+        ),
         Setting(
             "polarity",
             "Polarity",
@@ -75,6 +81,12 @@ def settings_for(recording: Recording) -> list[Setting]:
 
 def _filter(*corners_hz: float) -> dict[str, str]:
     return {"0": "Off"} | {f"{hz:g}": f"{hz:g} Hz" for hz in corners_hz}
+
+
+def _notch(recording: Recording) -> str:
+    channels = recording.quality.get("channels", ())
+    humming = [one["mains_hz"] for one in channels if one["mains_share"] > 0.5]
+    return f"{mode(humming):g}" if 2 * len(humming) > len(channels) else "0"
 
 
 def _sensitivity(recording: Recording) -> int:

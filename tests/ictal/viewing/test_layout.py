@@ -50,3 +50,10 @@ def test_own_pairs_may_be_typed_in_any_usual_way(typed):
 def test_a_montage_with_nothing_to_show_is_refused(montage, pairs, cause):
     with pytest.raises(InputError, match=cause):
         lay_out(CAP, montage, pairs)
+
+
+def test_the_transverse_and_cz_montages_have_five_chains_each():
+    across, to_cz = (lay_out(CAP, montage).rows for montage in ("transverse", "cz"))
+    assert [row.name for row in across if row.group == 2] == ["T7-C3", "C3-CZ", "CZ-C4", "C4-T8"]
+    assert [row.name for row in to_cz if row.group == 4] == ["FZ-CZ", "PZ-CZ"]
+    assert (len(across), len(to_cz), across[-1].group) == (18, 18, 4)

@@ -14,7 +14,7 @@ from ictalab.studies.access import ready_recordings
 from ictalab.studies.models import Patient, Recording, Seizure
 from tests.support.experiments import QUICK, quick
 
-SECTIONS = ("", "latency/", "importance/", "method/", "record/")
+SECTIONS = ("", "errors/", "latency/", "importance/", "method/", "record/")
 SHUFFLED = {"kind": "as-published", "split": "shuffled-windows"}
 
 

@@ -5,8 +5,10 @@ from uuid import UUID
 
 from django.http import Http404, StreamingHttpResponse
 from ninja import Field, Query, Router, Schema
+from ninja.pagination import paginate
 
 from ictal.errors import InputError
+from ictal.report.mistakes import Mistake, list_mistakes
 from ictalab.experiments.access import visible_run
 from ictalab.experiments.outcome import Outcome
 from ictalab.experiments.report import render_report
@@ -51,6 +53,13 @@ def get_plots(request: Request, run_id: UUID, honest: bool = False) -> dict[str,
     outcome = _outcome(request, run_id, honest)
     own = {each["name"]: each["figure"] for each in outcome.views if each["figure"]}
     return outcome.dashboard["plots"] | own
+
+
+@router.get("/runs/{uuid:run_id}/errors", response=list[Mistake])
+@paginate
+def list_errors(request: Request, run_id: UUID, honest: bool = False) -> Any:
+    """Missed seizures and false alarms. A run that tested scattered windows has neither."""
+    return list_mistakes(_outcome(request, run_id, honest).evaluation) or []
 
 
 @router.get("/runs/{uuid:run_id}/timeline")

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 from ictalab.experiments import services
 from ictalab.experiments.access import visible_run
 from ictalab.experiments.leaderboard import PROTOCOLS
+from ictalab.experiments.mistakes import errors_page
 from ictalab.experiments.outcome import Outcome
 from ictalab.experiments.report import record_of
 from ictalab.studies.access import study_context
@@ -29,6 +30,7 @@ def detail(request: Request, run_id: UUID, section: str = "overview") -> HttpRes
         "split": "?honest=true" if outcome and outcome.honest else "",
     }
     context |= record_of(run) if section == "record" else {}
+    context |= errors_page(request, outcome) if outcome and section == "errors" else {}
     context |= study_context(request.user, run.study, "experiments")
     return render(request, "experiments/run.html", context)
 

@@ -10,6 +10,7 @@ from ninja import Field, Query, Router, Schema
 from numpy.typing import NDArray
 
 from ictal.viewing import (
+    VIEWER_MONTAGES,
     DisplayFilters,
     Spectrogram,
     Trace,
@@ -36,7 +37,7 @@ _SCORE_COLUMNS = 2000
 class PageIn(Schema):
     start_s: float = Field(0, allow_inf_nan=False)
     seconds: float = Field(10, allow_inf_nan=False)
-    montage: str = Field("", description="bipolar, average, as-recorded or own. Empty chooses.")
+    montage: str = Field("", description=f"{', '.join(VIEWER_MONTAGES)}; or empty for the usual.")
     pairs: str = Field("", max_length=4000, description="For `own`, such as `C3-Cz, Cz-C4`.")
     columns: int = Field(2000, ge=1, le=8000, description="The page's width in pixels.")
     high_pass_hz: float = Field(0, allow_inf_nan=False, description="0 is off, as for the others.")

@@ -47,6 +47,7 @@ async function showTimeline() {
   address.searchParams.set("recording", recording.value);
   if (point !== tuned) address.searchParams.set("threshold", point.threshold);
   if (span) for (const [n, name] of ["start_s", "end_s"].entries()) address.searchParams.set(name, span[n]);
+  byId("timeline-viewer").href = `${recording.selectedOptions[0].dataset.viewer}?t=${Math.max(0, span?.[0] ?? 0)}`;
   timeline.ariaBusy = "true";
   const problem = byId("timeline-problem");
   try {
@@ -70,6 +71,10 @@ timeline.addEventListener("plot:drawn", () => {
     if (!Object.keys(change).some((name) => name.startsWith("xaxis."))) return;
     span = "xaxis.range[0]" in change && "xaxis.range[1]" in change ? [...timeline.layout.xaxis.range] : null;
     showTimeline();
+  });
+  timeline.on("plotly_click", ({ points }) => {
+    const error = points.find(({ data }) => data.name.startsWith("False "));
+    if (error) location.assign(`${byId("timeline-viewer").pathname}?t=${error.x}`);
   });
   timeline.on("plotly_doubleclick", () => { span = null; showTimeline(); });
 }, { once: true });

@@ -153,11 +153,12 @@ export function decide(decision, { adjusts = false } = {}) {
   if (!state.page?.traces) return say("Wait until the traces are shown.");
   change(async () => {
     if (state.selected !== detection.id) return;
+    if (selectedDetection()?.state === decision && !adjusts) return say(`It is already ${decision}.`);
     const verdict = await call("POST", `/detections/${detection.id}/verdict`, { decision });
     await refresh();
     const text = `Detection at ${elapsed(detection.start_s, 1)} ${decision}`;
     const note = verdict.mark_id && !verdict.made_mark ? " A seizure was marked there already, and keeps its times." : "";
-    remember("DELETE", `/verdicts/${verdict.id}`, text, detection);
+    if (verdict.id !== detection.verdict?.id) remember("DELETE", `/verdicts/${verdict.id}`, text, detection);
     if (!adjusts) return advance(`${text}.${note}`, detection.id).catch((error) => say(`${text}. ${error.message}`, "danger"));
     update({ selected: verdict.mark_id });
     return say(`Accepted.${note} Drag the seizure's edges, or press S and E at the cursor. Then W goes on.`, "success");
@@ -192,7 +193,9 @@ export const undo = () => change(async () => {
 
 export function startEditing(query) {
   take(recording.review);
-  const detection = state.review.detections.find(({ id }) => id === query.get("detection"));
+  const startsHere = ({ start_s }) => query.has("t") && Math.abs(start_s - state.cursor) < 0.1;
+  const { detections } = state.review;
+  const detection = query.has("detection") ? detections.find(({ id }) => id === query.get("detection")) : detections.find(startsHere);
   if (detection && !query.has("t")) showDetection(detection);
   else if (detection) update({ selected: detection.id, screening: detection.screening_id });
   keepUndoSteps(undoSteps());

@@ -43,7 +43,7 @@ async function fetchSpectrogram(method = "GET", waitMs = 500) {
     update({ spectrogram: { note } });
     setTimeout(fetchSpectrogram, waitMs, "GET", Math.min(1.3 * waitMs, 5000));
   } catch (error) {
-    update({ spectrogram: { note: `No spectrogram. ${error.message}`, failed: true } });
+    update({ spectrogram: { note: `No spectrogram. ${error.message}`, failed: error.status !== 400 } });
   }
 }
 
@@ -72,6 +72,7 @@ function drawScores(pen, xOf, width, top) {
 }
 
 function draw() {
+  if (!canvas.clientWidth) return;
   const { spectrogram, screening } = state;
   const top = EVENTS + (screening ? SCORE : 0);
   const bottom = top + SPECTRUM;

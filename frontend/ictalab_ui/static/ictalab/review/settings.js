@@ -4,6 +4,7 @@ import { byId, recording, state, update, watch } from "./state.js";
 const form = byId("viewer-settings");
 const fields = form.elements;
 const SELECTS = ["montage", "sensitivity", "seconds", "high_pass_hz", "low_pass_hz", "notch_hz", "polarity"];
+const NARROW_PX = 600;
 const valuesOf = (select) => [...select.options].map(({ value }) => value);
 
 function read() {
@@ -47,6 +48,7 @@ export function link() {
 }
 
 export function startSettings(query) {
+  if (innerWidth < NARROW_PX) fields.seconds.value = "5";
   for (const name of SELECTS) {
     if (valuesOf(fields[name]).includes(query.get(name))) fields[name].value = query.get(name);
   }

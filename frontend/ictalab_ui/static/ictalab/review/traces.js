@@ -3,9 +3,9 @@ import { COLOURS, GUTTER, begin, box, clipToPlot, label, timeScale } from "./can
 import { byId, state, watch } from "./state.js";
 
 const PIXELS_PER_MM = 96 / 25.4;
-const LEAST_ROW = 20;
+const LEAST_ROW = 13;
 const CHAIN_GAP = 0.45;
-const MARGIN = 0.35;
+const MARGIN = 0.6;
 const BARS_UV = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000];
 
 let shown = []; // The last page's traces, whose names stay while the next is on its way.
@@ -51,15 +51,14 @@ function drawScaleBar() {
   const { pen, width, height } = begin(byId("scale-bar"));
   if (!state.page?.traces?.some(({ is_eeg }) => is_eeg)) return;
   const perMicrovolt = PIXELS_PER_MM / state.settings.sensitivity;
-  const microvolts = BARS_UV.findLast((one) => one * perMicrovolt <= height - 6);
+  const microvolts = BARS_UV.findLast((one) => one * perMicrovolt <= height - 40);
   const length = microvolts * perMicrovolt;
-  const [x, top] = [width - 10, height - 3 - length];
-  const text = `${state.settings.polarity === "negative-up" ? "−" : "+"}${microvolts} µV ↑`;
-  const left = x - pen.measureText(text).width - 12;
-  box(pen, "#ffffffe6", left, top - 3, width - left, length + 6);
-  box(pen, COLOURS.ink, x, top, 2, length);
-  for (const y of [top, top + length - 1]) box(pen, COLOURS.ink, x - 3, y, 8, 1);
-  label(pen, COLOURS.ink, text, x - 7, top + length / 2, "right");
+  const [x, top] = [width / 2, height - 18 - length];
+  box(pen, COLOURS.ink, x - 1, top, 2, length);
+  for (const y of [top, top + length - 1]) box(pen, COLOURS.ink, x - 4, y, 8, 1);
+  label(pen, COLOURS.ink, state.settings.polarity === "negative-up" ? "−" : "+", x, top - 8, "center");
+  label(pen, COLOURS.ink, `${microvolts} µV`, x, height - 8, "center", width - 2);
+  byId("scale-bar").ariaLabel = `Scale bar of ${microvolts} µV`;
 }
 
 function draw() {
@@ -68,6 +67,7 @@ function draw() {
   byId("sheet").style.minHeight = `${Math.ceil(rows * LEAST_ROW)}px`;
   const { pen, width, height } = begin(byId("traces"));
   const row = height / rows;
+  byId("more-traces").hidden = height <= byId("sheet").parentElement.clientHeight + 1;
   const yOf = (trace, n) => (MARGIN + n + 0.5 + CHAIN_GAP * trace.group) * row;
   const colourOf = ({ is_eeg, side }) => (is_eeg ? (COLOURS[side] ?? COLOURS.ink) : COLOURS.other);
   shown.forEach((trace, n) => label(pen, colourOf(trace), trace.name, GUTTER - 8, yOf(trace, n), "right", GUTTER - 12));

@@ -12,7 +12,7 @@ import { byId, recording, say, state, update } from "./state.js";
 import { elapsed, parseTime } from "./times.js";
 import { startTraces } from "./traces.js";
 
-const ANNOTATIONS_AT_ONCE = 50000;
+const ANNOTATIONS_AT_ONCE = 1000;
 
 async function copyLink() {
   try {
@@ -51,6 +51,7 @@ const COMMANDS = {
   f: () => step("polarity", 1, { wraps: true }),
   t: () => byId("cursor-time").select(),
   c: copyLink,
+  o: () => byId("viewer-main").classList.toggle("without-overview"),
   s: () => editing.setEdge("start_s"),
   e: () => editing.setEdge("end_s"),
   g: editing.moveToCursor,
