@@ -1,6 +1,6 @@
 """Storing and discarding what a model found."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
@@ -24,7 +24,7 @@ def store_screening(
     end_s: ArrayLike,
     score: ArrayLike,
     warnings: Sequence[str] = (),
-    explanations: Sequence[dict[str, Any]] = (),
+    explanations: Sequence[Mapping[str, Any]] = (),
     **fields: Any,
 ) -> Screening:
     """``fields`` has at least ``model_name``, ``version_number`` and ``threshold``."""

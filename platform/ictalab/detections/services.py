@@ -12,6 +12,7 @@ from ictalab.accounts.permissions import Ability, require
 from ictalab.detections.models import Batch, BatchItem, Rule, Screening
 from ictalab.detections.screenings import erase
 from ictalab.jobs import services as jobs
+from ictalab.jobs.quotas import require_room
 from ictalab.registry.access import find_version, open_version
 from ictalab.registry.models import NamedModel, Version
 from ictalab.registry.suitability import problems_with, refuse_if_all
@@ -79,6 +80,7 @@ def start_batch(
     draft = draft_batch(
         user=user, study=study, model=model, selector=selector, recordings=recordings
     )
+    require_room(study.team_id)
     return _queue(user, study, draft.version, selector, draft.recordings, draft.problems)
 
 

@@ -13,7 +13,8 @@ _SYNTHETIC = "The model was trained on synthetic data, so its detections mean no
 _SEEN = "The model was trained on this recording, so it does better here than on a new one."
 
 
-@job_kind("detections.batch")
+# Room is asked for in start_batch: a rule must not fail the upload that filled the storage.
+@job_kind("detections.batch", express=True, needs_room=False)
 def run_batch(context: JobContext, batch_id: str) -> None:
     batch = Batch.objects.select_related("study__team").get(pk=batch_id)
     waiting = batch.items.filter(screening=None, problem="").values_list("pk", flat=True)
@@ -22,7 +23,7 @@ def run_batch(context: JobContext, batch_id: str) -> None:
         context.split("detections.screen", parts, message="Looking for seizures", until=0.99)
 
 
-@job_kind("detections.screen")
+@job_kind("detections.screen", needs_room=False)
 def screen(context: JobContext, item_id: str) -> None:
     """A recording that is refused, or deleted meanwhile, does not hold up the others."""
     still_there = BatchItem.objects.filter(pk=item_id)

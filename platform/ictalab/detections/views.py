@@ -62,8 +62,8 @@ def check(request: Request, study_id: UUID) -> HttpResponse:
     form, draft = _form(request, study_id), None
     if form.is_valid() and (form.chosen_recordings() or not form.cleaned_data["automatic"]):
         with errors_into(form):
-            chosen = form.chosen() | {"recordings": form.chosen_recordings()}
-            draft = services.draft_batch(user=request.user, **chosen)
+            recordings = form.chosen_recordings()
+            draft = services.draft_batch(user=request.user, recordings=recordings, **form.chosen())
     return render(request, "detections/check.html", {"form": form, "draft": draft})
 
 

@@ -46,7 +46,7 @@ class ShownFigures:
 
 def own_figures(version: Version) -> ShownFigures | None:
     figures = version.card.figures if version.is_ready else None
-    return figures and ShownFigures(figures, version.is_imported)
+    return ShownFigures(figures, version.is_imported) if figures else None
 
 
 def added_summaries(version: Version) -> list[Figures]:

@@ -52,7 +52,7 @@ def _run_of(version: Version) -> Run:
 
 @job_kind("registry.validate", clean_up=remove_results)
 def validate(context: JobContext, run_id: str) -> None:
-    validation = Validation.objects.select_related("run__study__team").get(run=run_id)
+    validation = Validation.objects.select_related("run__study__team").get(run__pk=run_id)
     run = validation.run
     version = require_usable(run.study.team, validation.version_id)
     evaluation = evaluate_model(

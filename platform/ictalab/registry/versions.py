@@ -19,6 +19,7 @@ from ictalab.experiments.models import Run
 from ictalab.experiments.snapshots import restore
 from ictalab.jobs import services as jobs
 from ictalab.jobs.erasure import erase_later
+from ictalab.jobs.quotas import require_room
 from ictalab.registry.access import require_usable
 from ictalab.registry.models import LONGEST_NAME, NamedModel, Version
 from ictalab.studies.services import checked_name
@@ -67,6 +68,7 @@ def import_file(*, user: User | None, team: Team, name: str, file: File) -> Vers
     """
     require(user, team, Ability.RESEARCH)
     trained = load_model(file)
+    require_room(team.pk, len(trained.content))
     name = name.strip() or re.sub(r"-v\d+$", "", PurePath(file.name or "").stem)[:LONGEST_NAME]
     with transaction.atomic():
         version = _next_version(user, team, name)

@@ -9,12 +9,14 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from epilepsy2bids.annotations import Annotations
 
+from ictal.errors import InputError
 from ictal.models import TrainedModel, load_model
 from ictal.read import open_recording
 from ictal.write import write_edf
 from ictalab import storage
 from ictalab.detections.models import Batch, Detection, Screening
 from ictalab.jobs.models import Job
+from ictalab.jobs.quotas import set_limits, usage_of
 from ictalab.registry.aliases import move_alias
 from ictalab.registry.sharing import set_sharing
 from ictalab.registry.versions import delete_version
@@ -165,6 +167,24 @@ def test_each_upload_is_screened_by_what_the_alias_then_stands_for(
     deliver({"p1/d.edf": edf(1.3)})
     screened = dict(Screening.objects.values_list("recording__name", "version_number"))
     assert screened == {"a.edf": 1, "c.edf": 2}
+
+
+def test_full_storage_refuses_new_work_but_fails_no_upload(
+    version, team, api, edf, empty_study, run_jobs
+):
+    base, wanted = f"/studies/{empty_study.pk}", {"model": str(version.model_id), "version": 1}
+    api("POST", f"{base}/detection-rules", wanted)
+    upload = api.send(empty_study, {"p1/a.edf": edf()})
+    run_jobs()
+    api("POST", f"{upload}/confirm", {})
+    set_limits(team, storage_bytes=usage_of([team])[0].storage_used_bytes + 1)
+    run_jobs()
+    assert api("GET", upload)["stage"] == "done"
+    assert Screening.objects.count() == 1
+    set_limits(team, storage_bytes=1)
+    assert "storage is full" in api("POST", f"{base}/batches", wanted, 400)["detail"]
+    with pytest.raises(InputError, match="storage is full"):
+        imported(team, "Another")
 
 
 def test_a_withdrawal_stops_queued_work_and_leaves_what_was_found(

@@ -1,15 +1,18 @@
 import pytest
 
+from ictal.features import CATALOGUE
 from ictal.models import load_model
 from ictalab.accounts.models import Team
 from ictalab.experiments.models import Run
 from ictalab.registry.models import Version
-from ictalab.registry.sharing import set_sharing
+from ictalab.registry.sharing import disclosures, set_sharing
 from ictalab.studies.access import ready_recordings
 from ictalab.studies.models import Recording
 from ictalab.studies.recordings import delete_recording
 from tests.support.models import members_of
 from tests.support.registry import fetched, imported
+
+BIVARIATE = next(code for code, feature in CATALOGUE.items() if feature.bivariate)
 
 
 def share(version, **whom):
@@ -83,6 +86,16 @@ def test_a_model_that_holds_training_rows_says_so_first(team, administrator, kin
     assert administrator("GET", f"{own}/sharing")["everyone"]
     client.post(f"{own}/share/", {"everyone": "on", "withdraw": ""})
     assert not version.shares.exists()
+
+
+def test_a_patients_own_counts_and_focus_are_declared_too(version):
+    assert list(disclosures(version)) == []
+    one = Version.objects.get()
+    one.stored_card["training"]["people"] = 1
+    one.stored_spec["features"] |= {"features": [BIVARIATE], "references": ["other"]}
+    counts, focus = disclosures(one)
+    assert "one person" in counts
+    assert "seizure focus" in focus
 
 
 def test_what_each_role_may_do_with_a_shared_version(version, study, people, client_of):

@@ -133,8 +133,8 @@ def set_sharing(request: Request, version_id: UUID, wanted: SharingIn) -> Any:
     teams = list(Team.objects.filter(pk__in=wanted.teams))
     if unknown := set(wanted.teams) - {team.pk for team in teams}:
         raise InputError(f"There is no team {unknown.pop()}.")
-    given = wanted.model_dump() | {"teams": teams}
-    sharing.set_sharing(user=request.user, version=version, **given)
+    given = wanted.model_dump(exclude={"teams"})
+    sharing.set_sharing(user=request.user, version=version, teams=teams, **given)
     return get_sharing(request, version_id)
 
 
