@@ -30,8 +30,9 @@ from tests.support.s3 import serving_s3
 SHORT_S, DAY_S, PAGE_S = 120, 86_400, 10
 PAGES, TURNS, READING_MS = 200, 20, 500
 FILTERS = DisplayFilters(high_pass_hz=0.5, low_pass_hz=70)
-# The reader fetches a header as one block. The rest is for the two answers' HTTP headers.
-OVERHEAD_BYTES = 16 * 1024 + 2048
+# The reader fetches a header as one block. The rest is for HTTP headers and whatever else the S3
+# server writes meanwhile: under half a data record, so that one record too many fails.
+OVERHEAD_BYTES = 16 * 1024 + 4096
 
 
 class _Repeated:

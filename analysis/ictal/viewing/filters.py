@@ -20,13 +20,21 @@ class DisplayFilters(Parameters):
     """Butterworth filters and a notch, with the gain of a run forwards and backwards."""
 
     high_pass_hz: float = Field(
-        0, ge=0, le=100, title="High-pass (Hz)", description="First order, −3 dB here. 0 is off."
+        default=0,
+        ge=0,
+        le=100,
+        title="High-pass (Hz)",
+        description="First order, −3 dB here. 0 is off.",
     )
     low_pass_hz: float = Field(
-        0, ge=0, le=10_000, title="Low-pass (Hz)", description="Second order, −3 dB here. 0 is off."
+        default=0,
+        ge=0,
+        le=10_000,
+        title="Low-pass (Hz)",
+        description="Second order, −3 dB here. 0 is off.",
     )
     notch_hz: float = Field(
-        0, ge=0, le=1000, title="Notch (Hz)", description="The mains frequency. 0 is off."
+        default=0, ge=0, le=1000, title="Notch (Hz)", description="The mains frequency. 0 is off."
     )
 
     def check(self) -> None:
@@ -68,7 +76,10 @@ class DisplayFilters(Parameters):
 
         length = samples.shape[1]
         padded = fft.next_fast_len(length, real=True)
-        level = samples.mean(axis=1, keepdims=True)
+        # The transform joins the two ends, where drift would make a step. A straight line needs
+        # no transform: these filters only scale it.
+        ramp = np.linspace(-1, 1, length)
+        level = samples.mean(axis=1, keepdims=True) + np.outer(samples @ ramp / (ramp @ ramp), ramp)
         gain = self._gain(fft.rfftfreq(padded, 1 / rate_hz), rate_hz)
         spectrum = fft.rfft(samples - level, padded) * gain
         return fft.irfft(spectrum, padded)[:, :length] + level * gain[0]

@@ -97,7 +97,7 @@ def _wanted(labels: Sequence[str], montage: str, pairs: str) -> Sequence[str]:
 
 
 def _typed(pairs: str, wiring: Wiring) -> list[str]:
-    channels = []
+    channels: list[str] = []
     for entry in re.split(r"[,;\n]", re.sub(r"\s*[-–−]\s*", "-", pairs)):
         # A blank separates channels, unless it is part of a signal's name.
         channels += [entry.strip()] if entry.strip() and wiring.recipe(entry) else entry.split()

@@ -112,7 +112,8 @@ class _Part:
             start = max(0, start - 1)
         if start == stop:
             return
-        places, values = np.arange(start, stop), self._filtered(start, stop)
+        places = np.arange(start, stop)
+        values: NDArray[np.floating] = self._filtered(start, stop)
         if self._is_envelope:
             on_page_s = places / self._rate + (self._segment.start_s - self._page_s)
             places = np.floor(on_page_s / self._column_s + 1e-6).astype(np.intp)

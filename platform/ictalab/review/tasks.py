@@ -8,7 +8,7 @@ from ictalab.studies.access import open_stored
 from ictalab.studies.models import Recording
 
 
-@job_kind("review.spectrogram")
+@job_kind("review.spectrogram", express=True, needs_room=False, quiet=True)
 def store_spectrogram(context: JobContext, recording_id: str) -> None:
     still_there = Recording.objects.filter(pk=recording_id)
     if (recording := still_there.select_related("patient__study").first()) is None:

@@ -76,7 +76,7 @@ def complete(request: Request, recording_id: UUID) -> HttpResponse:
 @require_safe
 def summary(request: Request, recording_id: UUID) -> HttpResponse:
     recording = visible_recording(request.user, recording_id)
-    context = summary_of(recording) | {"recording": recording}
+    context = summary_of(recording)
     span_s = recording.span_s
 
     def bar(start_s: float, end_s: float) -> dict[str, str]:
@@ -84,6 +84,7 @@ def summary(request: Request, recording_id: UUID) -> HttpResponse:
         return {"x": f"{min(start_s / span_s, 1 - width):.3%}", "width": f"{width:.3%}"}
 
     context |= {
+        "recording": recording,
         "rows": [
             (one, *map(history.elapsed, one.interval), _clock(recording, one.start_s))
             for one in context["seizures"]
