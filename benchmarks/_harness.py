@@ -34,13 +34,17 @@ class Result:
 
     @property
     def met(self) -> bool:
-        return (self.at_least or 0) <= self.value <= (self.at_most or np.inf)
+        at_most = np.inf if self.at_most is None else self.at_most
+        return (self.at_least or 0) <= self.value <= at_most
 
     def row(self) -> str:
         bounds = {"≥": self.at_least, "≤": self.at_most}
-        target = " ".join(f"{sign} {bound:g}{self.unit}" for sign, bound in bounds.items() if bound)
+        target = " ".join(
+            f"{sign} {bound:g}{self.unit}" for sign, bound in bounds.items() if bound is not None
+        )
         verdict = ("yes" if self.met else "**no**") if target else ""
-        value = f"{_three_digits(self.value)}{self.unit}"
+        digits = str(self.value) if isinstance(self.value, int) else _three_digits(self.value)
+        value = f"{digits}{self.unit}"
         cells = (self.work, self.peer, self.ours, self.theirs, value, target, verdict)
         return f"| {' | '.join(cells)} |"
 

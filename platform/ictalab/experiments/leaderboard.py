@@ -8,21 +8,18 @@ from django.db.models import (
     BooleanField,
     ExpressionWrapper,
     F,
-    FloatField,
+    Min,
+    Prefetch,
     Q,
     QuerySet,
-    TextField,
-    Value,
 )
-from django.db.models.fields.json import KT
-from django.db.models.functions import Cast, NullIf
 from ninja import Field, Schema
 
 from ictal.experiment import ExperimentSpec
 from ictal.models import FIXED_MODEL
 from ictal.report.measures import HEADLINE, MEASURES
 from ictal.report.settings import title_of
-from ictalab.experiments.models import Run
+from ictalab.experiments.models import Run, Snapshot
 from ictalab.jobs.models import ACTIVE, State
 from ictalab.studies.models import Study
 from ictalab.web.schema_forms import kinds_of
@@ -63,26 +60,30 @@ def runs_of(study: Study, filters: Filters) -> QuerySet[Run]:
         "sweep": filters.sweep,
     }
     runs = study.runs.filter(**{lookup: value for lookup, value in wanted.items() if value})
-    runs = runs.select_related("job", "snapshot", "sweep", "repeat_of").defer("snapshot__entries")
+    # Fetched for one page, after the sort, and not joined to every run before it.
+    snapshots = Prefetch("snapshot", Snapshot.objects.defer("entries"))
+    runs = runs.prefetch_related("job", snapshots, "sweep", "repeat_of")
     if filters.honest:
         runs = runs.filter(optimistic="")
     key, is_reversed = filters.sort.removeprefix("-"), filters.sort.startswith("-")
     if key == "number":
         return runs.order_by("number" if is_reversed else "-number")
-    text = NullIf(KT(f"figures__{key.replace('.', '__')}"), Value("null"), output_field=TextField())
     ascending = MEASURES[key].lower_is_better != is_reversed
     return runs.alias(
-        figure=Cast(text, FloatField()),
+        figure=F(f"measures__{list(MEASURES).index(key)}"),
         lacks=ExpressionWrapper(Q(figure__isnull=True), BooleanField()),
         leaks=ExpressionWrapper(~Q(optimistic=""), BooleanField()),
     ).order_by("lacks", "leaks", F("figure").asc() if ascending else F("figure").desc(), "-number")
 
 
 def warnings_about(runs: QuerySet[Run]) -> list[str]:
-    """Why these runs' figures are not on an equal footing, in one query."""
-    finished = runs.filter(job__state=State.SUCCEEDED).order_by()
+    """Why these runs' figures are not on an equal footing. They are of one study."""
+    finished = runs.filter(footing__isnull=False).order_by()
+    one_of_each = finished.values("snapshot", "footing").annotate(one=Min("number")).values("one")
     facts = ("snapshot__fingerprint", "protocol", "resolved_spec__protocol", "optimistic")
-    rows = list(finished.values_list(*facts, "figures__event__hours").distinct())
+    rows = list(
+        finished.filter(number__in=one_of_each).values_list(*facts, "figures__event__hours")
+    )
     if not rows:
         return []
     data, kinds, protocols, leaks, hours = map(list, zip(*rows, strict=True))

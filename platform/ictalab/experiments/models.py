@@ -1,16 +1,26 @@
 from functools import cached_property
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
 
 from ictal.experiment import ExperimentSpec
 from ictal.methods import METHODS
 from ictal.models import FIXED_MODEL
+from ictal.report.measures import MEASURES
 from ictal.report.settings import Setting, list_settings
 from ictalab.accounts.models import Identified, TeamQuerySet, User
 from ictalab.featuresets.models import FeatureSet
 from ictalab.jobs.models import Job
 from ictalab.studies.models import Recording, Study
+
+_MEASURES = "ARRAY[{}]::float8[]".format(
+    ", ".join(f"figures #>> '{{{key.replace('.', ',')}}}'" for key in MEASURES)
+)
+_FOOTING = (
+    "md5((resolved_spec -> 'protocol')::text || optimistic"
+    " || (figures -> 'event' -> 'hours')::text)::uuid"
+)
 
 
 class Snapshot(Identified):
@@ -70,6 +80,18 @@ class Run(Identified):
     versions = models.JSONField(default=dict)
     # The summary's window, event and latency_s, and honest_auc beside a paper's split, for lists.
     figures = models.JSONField(null=True)
+    # Equal for finished runs whose protocol, leaks and tested hours are equal; else empty.
+    footing = models.GeneratedField(
+        expression=models.Func(template=_FOOTING, output_field=models.UUIDField()),
+        output_field=models.UUIDField(null=True),
+        db_persist=True,
+    )
+    # The figures in the order of MEASURES. Sorting on the JSON would unpack every run's.
+    measures = models.GeneratedField(
+        expression=models.Func(template=_MEASURES, output_field=ArrayField(models.FloatField())),
+        output_field=ArrayField(models.FloatField(null=True)),
+        db_persist=True,
+    )
     predictions_digest = models.CharField(max_length=64, blank=True)
     # A method's views may show samples or features, so they go when a recording does.
     has_views = models.BooleanField(default=False)
@@ -81,6 +103,9 @@ class Run(Identified):
         ordering = ["-number"]
         constraints = [
             models.UniqueConstraint(fields=["study", "number"], name="one_run_per_number")
+        ]
+        indexes = [
+            models.Index(fields=["study", "snapshot", "footing", "number"], name="run_footings")
         ]
 
     def __str__(self) -> str:

@@ -1,11 +1,14 @@
 """Which electrodes recordings have, and which they lack."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 
-from django.db.models import Count, Q
+from django.db.models import Count, QuerySet, Window
+from django.db.models.functions import Collate, RowNumber
 
 from ictal.montage import (
     LONGITUDINAL_BIPOLAR,
@@ -28,6 +31,7 @@ class Lack:
 
     electrodes: tuple[str, ...]
     for_bipolar: tuple[str, ...]
+    n_recordings: int
     recordings: list[Recording]
 
 
@@ -42,31 +46,44 @@ def electrodes_in(recordings: Iterable[Recording]) -> list[str]:
     return list(dict.fromkeys(name for labels in layouts for name in _electrodes(labels)))
 
 
-def lacks_in(study: Study) -> list[Lack]:
-    """Commonest first. A study with few scalp electrodes, such as an
-    intracranial one, is not measured against the bipolar montage."""
+def lacks_in(study: Study, *, naming: int | None = None) -> list[Lack]:
+    """Commonest first, each ``naming`` at most so many recordings. A study with few scalp
+    electrodes, such as an intracranial one, is not measured against the bipolar montage."""
     recordings = Recording.objects.filter(patient__study=study, is_ready=True)
-    layouts = [
-        (signals, tuple(signal["label"] for signal in signals), count)
-        for signals, count in recordings.values_list("signals").annotate(Count("pk")).order_by()
-    ]
+    counts = dict(recordings.values_list("layout").annotate(Count("patient")).order_by())
+    labels = {layout: tuple(json.loads(layout)) for layout in counts}
     having: Counter[str] = Counter()
-    for _, labels, count in layouts:
-        having.update(dict.fromkeys(_electrodes(labels), count))
-    total = sum(count for _, _, count in layouts)
-    usual = [name for name, count in having.items() if 2 * count >= total]
-    bipolar = {labels: missing_electrodes(labels, LONGITUDINAL_BIPOLAR) for _, labels, _ in layouts}
+    for layout, count in counts.items():
+        having.update(dict.fromkeys(_electrodes(labels[layout]), count))
+    usual = [name for name, count in having.items() if 2 * count >= sum(counts.values())]
+    bipolar = {each: missing_electrodes(labels[each], LONGITUDINAL_BIPOLAR) for each in counts}
     is_scalp = any(len(missing) < len(LONGITUDINAL_BIPOLAR) / 2 for missing in bipolar.values())
 
-    missing = {}
-    lacking = Q(pk=None)
-    for signals, labels, _ in layouts:
-        absent = tuple(name for name in usual if name not in _electrodes(labels))
-        missing[labels] = (absent, bipolar[labels] if is_scalp else ())
-        if any(missing[labels]):
-            lacking |= Q(signals=signals)
-    grouped = defaultdict(list)
-    for recording in recordings.filter(lacking).only("name", "signals"):
-        grouped[missing[tuple(recording.signal_labels)]].append(recording)
-    lacks = [Lack(*electrodes, alike) for electrodes, alike in grouped.items()]
-    return sorted(lacks, key=lambda lack: -len(lack.recordings))
+    alike = defaultdict(list)
+    for layout in counts:
+        absent = tuple(name for name in usual if name not in _electrodes(labels[layout]))
+        if any(missing := (absent, bipolar[layout] if is_scalp else ())):
+            alike[missing].append(layout)
+    named = _by_layout(recordings, list(chain(*alike.values())), naming)
+    lacks = [
+        Lack(
+            *missing,
+            n_recordings=sum(counts[layout] for layout in layouts),
+            recordings=[recording for layout in layouts for recording in named[layout]][:naming],
+        )
+        for missing, layouts in alike.items()
+    ]
+    return sorted(lacks, key=lambda lack: -lack.n_recordings)
+
+
+def _by_layout(
+    recordings: QuerySet[Recording], layouts: list[str], most: int | None
+) -> dict[str, list[Recording]]:
+    wanted = recordings.filter(layout__in=layouts).only("name", "layout")
+    if most is not None:
+        place = Window(RowNumber(), partition_by=Collate("layout", "C"), order_by="name")
+        wanted = wanted.annotate(place=place).filter(place__lte=most)
+    found = defaultdict(list)
+    for recording in wanted:
+        found[recording.layout].append(recording)
+    return found

@@ -86,6 +86,14 @@ class Recording(Identified):
 
     format = models.CharField(max_length=40, blank=True)
     signals = models.JSONField(default=list, help_text="Each with label, rate_hz and unit.")
+    # The signals' labels as JSON text, by which a large study's recordings are grouped quickly.
+    layout = models.GeneratedField(
+        expression=models.Func(
+            "signals", template="jsonb_path_query_array(%(expressions)s, '$[*].label')::text"
+        ),
+        output_field=models.TextField(),
+        db_persist=True,
+    )
     stretches = models.JSONField(default=list, help_text="The recorded [start, end] intervals.")
     duration_s = models.FloatField(default=0)
     timeline = models.JSONField(null=True)
@@ -116,6 +124,17 @@ class Recording(Identified):
 
     class Meta:
         ordering = ["name"]
+        indexes = [
+            # A study's totals are then read without its wide rows.
+            models.Index(
+                fields=["patient"],
+                include=["id", "is_ready", "is_labelled", "duration_s"],
+                name="recording_totals",
+            ),
+            models.Index(
+                fields=["patient"], condition=models.Q(is_labelled=False), name="unlabelled"
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.name

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Count, F, FloatField, Func, IntegerField, OuterRef, QuerySet, Subquery
+from django.db.models import F, FloatField, Func, IntegerField, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from ictalab.studies.models import Patient, Recording, Seizure, Study
@@ -20,14 +20,16 @@ def _counts(path: str) -> dict[str, Any]:
         "n_recordings": _total(recordings, "COUNT", "pk", IntegerField()),
         "n_unlabelled": _total(recordings.filter(is_labelled=False), "COUNT", "pk", IntegerField()),
         "duration_s": _total(recordings, "SUM", "duration_s", FloatField()),
-        "n_seizures": _total(seizures, "COUNT", "pk", IntegerField()),
+        "n_seizures": _total(seizures, "COUNT", "recording", IntegerField()),
     }
 
 
 def counted_studies(studies: QuerySet[Study]) -> QuerySet[Study]:
+    patients = Patient.objects.filter(study=OuterRef("pk"))
+    n_patients = _total(patients, "COUNT", "study", IntegerField())
     return (
         studies.select_related("team")
-        .annotate(n_patients=Count("patients"), **_counts("patient__study"))
+        .annotate(n_patients=n_patients, **_counts("patient__study"))
         .order_by("name", "created_at")
     )
 

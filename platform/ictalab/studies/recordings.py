@@ -14,7 +14,7 @@ from ictalab import storage
 from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.jobs import services as jobs
-from ictalab.jobs.erasure import erase_later
+from ictalab.jobs.erasure import between_backups, erase_later
 from ictalab.jobs.models import Job
 from ictalab.studies.access import open_stored
 from ictalab.studies.annotations import annotations_of, store_annotations
@@ -93,6 +93,7 @@ def erase_originals(*, user: User | None, study: Study) -> Job:
     )
 
 
+@between_backups()
 def erase_original(recording: Recording) -> None:
     """Safe to repeat after a crash at any point."""
     if recording.is_as_uploaded:

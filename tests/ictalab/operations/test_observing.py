@@ -71,7 +71,7 @@ def test_a_request_is_logged_by_its_route_and_user(people, client_of, study, log
 def test_a_crash_is_logged_by_kind_and_place_without_its_text(
     people, client_of, study, log_lines, monkeypatch
 ):
-    def crash(study):
+    def crash(study, naming):
         try:
             raise KeyError(NAME)
         except KeyError as error:

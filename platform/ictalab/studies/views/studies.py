@@ -41,14 +41,14 @@ def detail(request: Request, study_id: UUID) -> HttpResponse:
     ready = listed = ready_recordings(study)
     if search := request.GET.get("q", "").replace("\0", "").strip():
         listed = ready.filter(Q(name__icontains=search) | Q(patient__code__icontains=search))
-    lacks = lacks_in(study)
+    lacks = lacks_in(study, naming=20)
     context = {
         "totals": counted_studies(Study.objects.filter(pk=study.pk)).get(),
         "search": search,
         "page": page_of(request, listed),
         "lacks": lacks,
-        "n_lacking": sum(len(lack.recordings) for lack in lacks),
-        "n_not_bipolar": sum(len(lack.recordings) for lack in lacks if lack.for_bipolar),
+        "n_lacking": sum(lack.n_recordings for lack in lacks),
+        "n_not_bipolar": sum(lack.n_recordings for lack in lacks if lack.for_bipolar),
         "uploads": study.uploads.exclude(stage="done", n_failed=0).select_related(
             "job", "created_by"
         )[:10],
