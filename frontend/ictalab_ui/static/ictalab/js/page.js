@@ -56,4 +56,9 @@ document.addEventListener("beforetoggle", ({ target, newState }) => {
   });
 }, true);
 
+// On a narrow screen the current tab may lie beyond the edge.
+for (const tab of document.querySelectorAll(".tabs [aria-current]")) {
+  tab.parentElement.scrollLeft = tab.offsetLeft - tab.parentElement.offsetLeft - 80;
+}
+
 document.querySelector("[aria-invalid='true']")?.focus();
