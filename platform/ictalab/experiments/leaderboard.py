@@ -1,5 +1,6 @@
 """Sorting and filtering a study's runs, and saying when they cannot be compared."""
 
+import re
 from collections.abc import Iterable
 from typing import Literal
 from uuid import UUID
@@ -44,7 +45,7 @@ class Filters(Schema):
     sweep: UUID | None = None
     sort: str = Field(
         "number",
-        pattern=f"^-?({'|'.join(['number', *MEASURES])})$",
+        pattern=f"^-?({'|'.join(map(re.escape, ['number', *MEASURES]))})$",
         description="A figure such as window.auc, best first, or number, newest first. "
         "A leading minus reverses the order.",
     )
