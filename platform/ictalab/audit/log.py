@@ -1,5 +1,6 @@
 """Adds events."""
 
+import re
 import time
 from collections.abc import Sequence
 from ipaddress import ip_address
@@ -29,7 +30,6 @@ def record(
 
     With ``once``, the same thing done again within the same ten minutes adds nothing.
     """
-    match = getattr(request, "resolver_match", None)
     events = [
         Event(
             team_id=team_id,
@@ -38,7 +38,7 @@ def record(
             via=f"token …{user.token.ending}" if user.token else "browser",
             address=client_address(request),
             action=action,
-            operation=match.view_name if match else "",
+            operation=operation_of(request),
             kind=subject.kind if subject else "",
             object_id=subject and subject.pk,
             related=list(dict.fromkeys([*(subject.lineage[::-1] if subject else ()), *made])),
@@ -66,6 +66,16 @@ def record_operator(user: User, operation: str) -> None:
         )
         for team_id in _teams_of(user)
     )
+
+
+def operation_of(request: HttpRequest) -> str:
+    """A page's name, or an API operation as its reference lists it."""
+    if (match := getattr(request, "resolver_match", None)) is None:
+        return ""
+    if match.namespace != "api":
+        return str(match.view_name)
+    path = re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", match.route.removeprefix("api/v1"))
+    return f"{request.method} {path}"
 
 
 def _teams_of(user: User) -> list[UUID | None]:

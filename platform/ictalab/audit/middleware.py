@@ -9,7 +9,7 @@ from django.http.response import HttpResponseBase
 
 from ictalab.accounts.models import User
 from ictalab.audit import subjects
-from ictalab.audit.log import record
+from ictalab.audit.log import operation_of, record
 from ictalab.audit.models import Action
 from ictalab.audit.subjects import Subject
 from ictalab.audit.writes import Writes, watching
@@ -17,15 +17,17 @@ from ictalab.audit.writes import Writes, watching
 UNRECORDED = {
     *("healthz", "livez", "metrics", "accounts:session"),
     # These show a job's progress, or nothing of any team's.
-    *("jobs:panel", "api:openapi-json", "api:openapi-view"),
+    *("jobs:panel", "jobs:news", "jobs:seen", "api:mark_jobs_seen"),
+    *("api:openapi-json", "api:openapi-view"),
     # These record for themselves, since nobody is signed in yet.
     *("accounts:sign-in", "accounts:second-step", "accounts:sign-on-return", "accounts:reset"),
 }
 # These only fill a cache.
-_READING = {"api:request_spectrogram"}
+_READING = {"POST /recordings/{recording_id}/spectrogram"}
 # One file comes as hundreds of these.
-_REPETITIVE = {"api:put_chunk"}
-_DELETING = re.compile(r"delete|discard|erase")
+_REPETITIVE = {"PUT /uploads/{upload_id}/files/{file_id}/chunks/{number}"}
+_DELETING = re.compile(r"delete|discard|erase|remove")
+_SHARING = {"registry:add-to-card", "PUT /runs/{run_id}/validation/card"}
 _MOST_LISTED = 20
 
 
@@ -40,9 +42,7 @@ class RecordAccess:
             response = self.get_response(request)
         if hasattr(request, "audit_subject") and isinstance(request.user, User):
             subject = request.audit_subject
-            reads = (
-                request.method in ("GET", "HEAD") or request.resolver_match.view_name in _READING
-            )
+            reads = request.method in ("GET", "HEAD") or operation_of(request) in _READING
             if writes.were_kept and not reads:
                 _record_change(request, subject, writes)
             else:
@@ -66,9 +66,9 @@ def _record_reading(request: Any, subject: Subject | None, response: HttpRespons
 
 
 def _record_change(request: Any, subject: Subject | None, writes: Writes) -> None:
-    route, action = request.resolver_match.view_name, Action.CHANGED
+    route, action = operation_of(request), Action.CHANGED
     created = [row for row in writes.created if subjects.steps_to_team(row[0]) is not None]
-    if writes.share:
+    if writes.share or route in _SHARING:
         action = Action.SHARED
     elif (
         request.method == "DELETE" or _DELETING.search(route) or (subject and not subject.exists())

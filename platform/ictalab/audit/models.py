@@ -52,6 +52,6 @@ class Event(models.Model):
 
     @property
     def operation_title(self) -> str:
-        place, _, name = self.operation.rpartition(":")
-        words = name.replace("_", " ").replace("-", " ")
-        return f"API: {words}" if place == "api" else f"{place}: {words}".strip(": ").capitalize()
+        if "/" in self.operation:
+            return self.operation
+        return self.operation.replace("-", " ").replace(":", ": ").capitalize()

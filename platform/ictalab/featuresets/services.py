@@ -88,4 +88,6 @@ def save_recipe(*, user: User, team: Team, name: str, recipe: Recipe, shared: bo
 def delete_recipe(*, user: User, saved: SavedRecipe) -> None:
     if saved.owner != user:
         require(user, saved.team, Ability.ADMINISTER)
+    elif user.token:
+        require(user, saved.team, Ability.RESEARCH)
     saved.delete()

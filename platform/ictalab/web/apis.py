@@ -2,6 +2,7 @@
 
 import json
 import math
+from functools import cached_property
 from typing import Any
 
 from django.http import HttpRequest, JsonResponse
@@ -54,8 +55,13 @@ def _check(value: Any) -> None:
 
 
 class DescribedApi(NinjaAPI):
-    def get_openapi_schema(self, *arguments: Any, **options: Any) -> Any:
-        schema = super().get_openapi_schema(*arguments, **options)
+    def get_openapi_schema(self, **_: Any) -> Any:
+        return self._description
+
+    @cached_property
+    def _description(self) -> Any:
+        """Made once: it is slow to make, and anyone may ask for it."""
+        schema = super().get_openapi_schema()
         schema["components"]["schemas"]["Error"] = _ERROR
         content = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
         for operations in schema["paths"].values():

@@ -42,7 +42,7 @@ def test_the_api_runs_an_experiment_whose_figures_follow_from_its_predictions(
     summary = researcher.get(f"{address}/summary").json()
     assert summary["window"]["auc"] == roc_auc_score(windows.ictal, windows.score)
     assert summary["window"]["tp"] == (windows.ictal & windows.called).sum()
-    at = researcher.get(f"{address}/thresholds").json()[90]
+    at = researcher.get(f"{address}/thresholds").json()["items"][90]
     assert at["window.sensitivity"] == (windows.score[windows.ictal] >= 0.9).mean()
     record = researcher.get(address).json()
     assert record["figures"]["window"] == summary["window"]

@@ -37,9 +37,10 @@ def get_summary(request: Request, run_id: UUID, honest: bool = False) -> dict[st
     return outcome.summary | {"methods": outcome.methods()}
 
 
-@router.get("/runs/{uuid:run_id}/thresholds")
+@router.get("/runs/{uuid:run_id}/thresholds", response=list[dict[str, Any]])
+@paginate
 def get_thresholds(request: Request, run_id: UUID, honest: bool = False) -> list[dict[str, Any]]:
-    """The figures at each hundredth. A threshold picked from these is fitted to the test data."""
+    """The figures at each of 101 thresholds. One picked from these is fitted to the test data."""
     return [
         {"threshold": point["threshold"], "confusion": point["confusion"]["customdata"]}
         | {key: figure["value"] for key, figure in point["figures"].items()}
