@@ -8,8 +8,8 @@ who
 outcome
     What the audit log says after it has worked, ``-`` for nothing, or the status that it has here.
 address and body
-    ``$name`` is one of the things in ``tests.support.world``. ``"@name"`` is a file. The key ``"@"``
-    starts from the form as that address, or else the row's own, shows it.
+    ``$name`` is one of the things in ``tests.support.world``. ``"@name"`` is a file. The key
+    ``"@"`` starts from the form as that address, or else the row's own, shows it.
 """
 
 import json

@@ -1,4 +1,4 @@
-"""Two teams that each have one of everything. All that their users typed is markup and a formula."""
+"""Two teams that each have one of everything. All their text is markup and a formula."""
 
 import hashlib
 import json

@@ -32,7 +32,7 @@ def seconds_left(request: HttpRequest) -> float:
 def _is_background(request: HttpRequest) -> bool:
     """What a page fetches by itself. Keys and clicks are reported by a POST of their own."""
     by_script = request.headers.get("Sec-Fetch-Mode", "navigate") != "navigate"
-    return request.method in ("GET", "HEAD") and (by_script or "HX-Request" in request.headers)
+    return "HX-Request" in request.headers or (by_script and request.method in ("GET", "HEAD"))
 
 
 class EndIdleSessions(MiddlewareMixin):

@@ -40,7 +40,7 @@ def record(
             action=action,
             operation=operation_of(request),
             kind=subject.kind if subject else "",
-            object_id=subject and subject.pk,
+            object_id=subject.pk if subject else None,
             related=list(dict.fromkeys([*(subject.lineage[::-1] if subject else ()), *made])),
             detail=detail,
         )

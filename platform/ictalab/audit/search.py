@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from datetime import date
+from typing import Any
 from uuid import UUID
 
 from django.apps import apps
@@ -17,6 +18,7 @@ from ictalab.audit.models import Action, Event
 from ictalab.audit.subjects import steps_to_team
 
 _NAMES = {
+    "accounts.Membership": "user__email",
     "studies.Study": "name",
     "studies.Patient": "code",
     "studies.Recording": "name",
@@ -78,6 +80,6 @@ def with_names(team: Team, events: Iterable[Event]) -> list[tuple[Event, list[st
 
 def _named(team: Team) -> Iterator[tuple[QuerySet, str]]:
     for label, name in _NAMES.items():
-        model = apps.get_model(label)
+        model: Any = apps.get_model(label)
         path = "__".join(steps_to_team(model) or ())
         yield model._base_manager.filter(**{path: team}).order_by(), name

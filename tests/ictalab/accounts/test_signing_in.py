@@ -55,6 +55,11 @@ def test_the_lock_does_not_tell_whether_an_address_has_an_account(user):
     assert lock("nobody@example.org") == lock(user.email)
 
 
+@pytest.mark.parametrize(("wanted", "reached"), [("word", "word"), ("https://example.org/", "/")])
+def test_signing_in_leads_only_to_this_host(client, user, wanted, reached):
+    assert post_sign_in(client, user.email, next=wanted).url == reached
+
+
 def test_signing_in_forgets_earlier_failures(user):
     for _ in range(2):
         for _ in range(4):
@@ -138,6 +143,7 @@ def test_the_operator_unlocks_resets_and_disables(user, team):
         ("post", {"Sec-Fetch-Mode": "cors"}, True),
         ("get", {"Sec-Fetch-Mode": "cors"}, False),
         ("get", {"HX-Request": "true"}, False),
+        ("post", {"HX-Request": "true"}, False),
     ],
 )
 def test_only_a_person_keeps_a_session_alive(

@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
@@ -34,7 +34,7 @@ def admit(request: HttpRequest, user: User, destination: str) -> HttpResponse:
     """After a first step, by password or sign-on. No session starts before the second."""
     if not second_step.is_on(user):
         sessions.start(request, user)
-        return redirect(destination)
+        return HttpResponseRedirect(destination)
     request.session.cycle_key()
     request.session[_WAITING] = {
         "user": str(user.pk),
@@ -64,7 +64,7 @@ def enter_code(request: HttpRequest) -> HttpResponse:
             sessions.start(request, user)
             if (left := user.recovery_codes.count()) <= _FEW_RECOVERY_CODES:
                 messages.warning(request, f"Recovery codes left: {left}. Make more under Account.")
-            return redirect(waiting["destination"])
+            return HttpResponseRedirect(waiting["destination"])
     return render(request, "accounts/second_step.html", {"form": form})
 
 
