@@ -26,7 +26,7 @@ from tests.support.studies import choose_files, create_study
 
 LIMIT_MB = 600
 PATIENCE_MS = 20 * 60_000
-_ROLES = {"celery": "worker", "gunicorn": "web", "postgres": "PostgreSQL", "chrom": "Chromium"}
+_ROLES = {"ictalab.cli": "worker", "gunicorn": "web", "postgres": "PostgreSQL", "chrom": "Chromium"}
 
 
 class _Day:

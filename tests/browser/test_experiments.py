@@ -180,7 +180,7 @@ def test_the_report_opens_without_a_network_and_prints(page, board, new_page, tm
 
 def test_going_back_to_the_form_shows_the_steps_of_the_chosen_method(page, board):
     open_form(page, board, "volatility")
-    page.get_by_role("link", name="Jobs").click()
+    page.get_by_role("link", name="Jobs", exact=True).click()
     page.wait_for_url("**/jobs/")
     page.go_back()
     expect(page.get_by_role("radio", name="Volatility")).to_be_checked()

@@ -62,8 +62,9 @@ class S3Server:
 
 
 @contextmanager
-def serving_s3(folder):
-    server = S3Server(folder, free_port(), secrets.token_hex(10), secrets.token_hex(20))
+def serving_s3(folder, again=None):
+    """``again`` is a server that has been stopped, and is to come back as it was."""
+    server = again or S3Server(folder, free_port(), secrets.token_hex(10), secrets.token_hex(20))
     command = [
         *(Path(sys.executable).with_name("rclone"), "serve", "s3", folder, "--config", "/dev/null"),
         *("--addr", f"127.0.0.1:{server.port}", "--log-level", "ERROR"),

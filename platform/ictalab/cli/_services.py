@@ -1,5 +1,7 @@
 """What the long-running commands have in common."""
 
+import logging
+import os
 import signal
 from pathlib import Path
 
@@ -10,6 +12,8 @@ from django.db.migrations.executor import MigrationExecutor
 
 from ictal.errors import InputError
 from ictalab.embedded import use_data_folder
+
+logger = logging.getLogger(__name__)
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -53,3 +57,20 @@ def join_installation(data_dir: Path | None) -> None:
     if executor.migration_plan(executor.loader.graph.leaf_nodes()):
         raise InputError("The database is older than this release: run `ictalab migrate` first.")
     check_services()
+    _require_the_same_objects()
+
+
+def _require_the_same_objects() -> None:
+    """With an empty folder of its own, a worker would fail every job, and a scheduler would take
+    deleted recordings for erased."""
+    from ictalab.jobs.models import ObjectSize
+    from ictalab.storage import store
+
+    keys = list(ObjectSize.objects.values_list("key", flat=True)[:20])
+    if keys and not any(map(store.exists, keys)):
+        raise InputError(
+            "The object store holds none of this installation's objects. Give every process the "
+            "same AWS_… settings."
+        )
+    if os.environ.get("DATABASE_URL") and not os.environ.get("AWS_STORAGE_BUCKET_NAME"):
+        logger.warning("No bucket is set, so the web server must use this same data folder.")

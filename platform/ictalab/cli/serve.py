@@ -56,8 +56,9 @@ def command(data_dir: Path | None, port: int, demo: bool, workers: int | None) -
 def _run(supervisor: Supervisor, listener: socket.socket, *, demo: bool, workers: int) -> None:
     from ictalab.accounts.services import invite_first_administrator
     from ictalab.demo.services import furnish_new_installation
-    from ictalab.jobs import scheduler
+    from ictalab.jobs import scheduler, worker
 
+    worker.forget_earlier_run()
     application.start_worker(supervisor, processes=workers)
     application.start_web(supervisor, listener)
     port = listener.getsockname()[1]
@@ -72,7 +73,8 @@ def _run(supervisor: Supervisor, listener: socket.socket, *, demo: bool, workers
         lines.append(f"Create the first administrator (works once): {address}{first.path}")
     click.echo("\n".join([*lines, "For research only: not a medical device. Ctrl-C stops it.", ""]))
     for _ in scheduler.ticks():
-        supervisor.check()
+        for name in supervisor.revive():
+            click.echo(f"{name} had stopped, and is started again.", err=True)
 
 
 def _healthy(port: int) -> bool:

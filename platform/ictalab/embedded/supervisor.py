@@ -10,7 +10,7 @@ import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
@@ -21,6 +21,8 @@ from ictalab.datafolder import DataFolder
 
 START_TIMEOUT_S = 180
 STOP_TIMEOUT_S = 15
+MOST_REVIVALS = 5
+REVIVALS_WITHIN_S = 120
 PR_SET_PDEATHSIG = 1
 
 
@@ -31,10 +33,22 @@ class ServiceError(InputError):
 @dataclass
 class _Service:
     name: str
-    process: subprocess.Popen[bytes]
-    started: float
+    launch: Callable[[], subprocess.Popen[bytes]]
     stop_signal: signal.Signals
     log: Path
+    launches: list[float] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.begin()
+
+    def begin(self) -> None:
+        self.process = self.launch()
+        self.started = psutil.Process(self.process.pid).create_time()
+        self.launches.append(time.monotonic())
+
+    def failure(self) -> ServiceError:
+        last_line = self.log.read_text(errors="replace").strip().rpartition("\n")[2]
+        return ServiceError(f"{self.name} stopped: {last_line} (see {self.log})")
 
 
 class Supervisor:
@@ -75,27 +89,43 @@ class Supervisor:
     ) -> None:
         """Start a service and, given ``ready``, wait until that says yes."""
         log = self.folder.logs / f"{name}.log"
-        with log.open("ab") as output:
-            process = subprocess.Popen(
-                command,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=subprocess.STDOUT,
-                cwd="/",
-                env={**os.environ, **(environment or {})},
-                user=user,
-                pass_fds=pass_fds,
-                # Ctrl-C reaches the supervisor alone, which then stops services in order.
-                start_new_session=True,
-                preexec_fn=_on_parent_death(stop_signal),
-            )
-        started = psutil.Process(process.pid).create_time()
-        self._services.append(_Service(name, process, started, stop_signal, log))
+
+        def launch() -> subprocess.Popen[bytes]:
+            with log.open("ab") as output:
+                return subprocess.Popen(
+                    command,
+                    stdin=subprocess.DEVNULL,
+                    stdout=output,
+                    stderr=subprocess.STDOUT,
+                    cwd="/",
+                    env={**os.environ, **(environment or {})},
+                    user=user,
+                    pass_fds=pass_fds,
+                    # Ctrl-C reaches the supervisor alone, which then stops services in order.
+                    start_new_session=True,
+                    preexec_fn=_on_parent_death(stop_signal),
+                )
+
+        self._services.append(_Service(name, launch, stop_signal, log))
+        self._write_register()
+        if ready:
+            self.wait_until(ready, name)
+
+    def revive(self) -> list[str]:
+        """Start again whatever has ended, and return the names. Raise if one keeps ending."""
+        ended = [service for service in self._services if service.process.poll() is not None]
+        for service in ended:
+            recent = [at for at in service.launches if at > time.monotonic() - REVIVALS_WITHIN_S]
+            if len(recent) > MOST_REVIVALS:
+                raise service.failure()
+            service.begin()
+            self._write_register()
+        return [service.name for service in ended]
+
+    def _write_register(self) -> None:
         self._register.write_text(
             json.dumps([[one.process.pid, one.started, one.stop_signal] for one in self._services])
         )
-        if ready:
-            self.wait_until(ready, name)
 
     def wait_until(self, ready: Callable[[], bool], name: str) -> None:
         deadline = time.monotonic() + START_TIMEOUT_S
@@ -109,8 +139,7 @@ class Supervisor:
         """Raise if a service has ended."""
         for service in self._services:
             if service.process.poll() is not None:
-                last_line = service.log.read_text(errors="replace").strip().rpartition("\n")[2]
-                raise ServiceError(f"{service.name} stopped: {last_line} (see {service.log})")
+                raise service.failure()
 
     def _stop_leftovers(self) -> None:
         """End what a supervisor that was killed left behind."""

@@ -89,7 +89,7 @@ class JobContext:
                 raise Interrupted
             yield
             if parent and parent.state == State.WAITING:
-                _count_finished_part(parent)
+                _count_finished_part(parent, self.job.title)
         self.is_finished = True
 
     def split(
@@ -117,7 +117,7 @@ class JobContext:
                     created_by_id=job.created_by_id,
                     parent=job,
                     kind=kind,
-                    title=job.title,
+                    title=message,
                     arguments=arguments,
                     priority=job.priority,
                     is_express=job.is_express,
@@ -137,7 +137,7 @@ def _extrapolate(since: datetime, *, done: float, left: float) -> datetime | Non
     return now + timedelta(seconds=taken_s * left / done)
 
 
-def _count_finished_part(parent: Job) -> None:
+def _count_finished_part(parent: Job, doing: str) -> None:
     parts = parent.parts.aggregate(
         all=Count("pk"), done=Count("pk", Q(state=State.SUCCEEDED)), since=Min("started_at")
     )
@@ -145,7 +145,7 @@ def _count_finished_part(parent: Job) -> None:
     parent.expected_end = _extrapolate(
         parts["since"], done=parent.progress, left=1 - parent.progress
     )
-    parent.message = f"{parts['done']:,} of {parts['all']:,} parts done"
+    parent.message = f"{doing}: {parts['done']:,} of {parts['all']:,} parts done"
     if parts["done"] == parts["all"]:
         parent.state = State.QUEUED
         parent.log.append(log_line("All parts are done."))

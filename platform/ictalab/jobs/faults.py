@@ -23,6 +23,10 @@ _S3_FULL = ("QuotaExceeded", "InsufficientStorage", "XMinioStorageFull")
 _SHARE_AWAY = (errno.ESTALE, errno.ETIMEDOUT, errno.EHOSTDOWN, errno.ENOTCONN)
 
 
+class TextWithheld(Exception):
+    """Stands in the log for an exception whose text may quote a patient's file."""
+
+
 def absent_service(error: BaseException) -> str | None:
     """The service whose absence explains the error, if that is what it is."""
     if _is_full(error):
@@ -49,7 +53,7 @@ def explain(job: Job, error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "The worker ran out of memory. Try fewer recordings or features."
     if _is_full(error):
-        return "A disk on the server is full. Once space has been freed, try again."
+        return "The disk is full on the server. Once space has been freed, try again."
     return (
         f"Something went wrong on the server ({type(error).__name__}). Try again; if it repeats, "
         f"an administrator finds the details in the worker's log under {job.pk}."
@@ -57,8 +61,7 @@ def explain(job: Job, error: Exception) -> str:
 
 
 def report(job: Job, error: Exception) -> None:
-    # An exception's text may quote a patient's file, so the log gets only its kind and place.
-    bare = RuntimeError(type(error).__name__).with_traceback(error.__traceback__)
+    bare = TextWithheld().with_traceback(error.__traceback__)
     extra = {"job": job.pk, "kind": job.kind}
     logger.error("Job %s raised %s.", job.pk, type(error).__name__, exc_info=bare, extra=extra)
 

@@ -1,6 +1,6 @@
 """The queue as a team sees it. Nothing here depends on other teams' jobs."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from django.db import connection
@@ -46,8 +46,13 @@ def ended(jobs: QuerySet[Job]) -> QuerySet[Job]:
     return jobs.filter(finished_at__isnull=False).order_by("-finished_at")
 
 
-def place(jobs: Iterable[Job]) -> None:
-    """Give each job that has not started its position in its team's queue."""
+def place(jobs: Collection[Job]) -> None:
+    """Find where each job stands: its position in its team's queue, or whether its parts run."""
+    if in_parts := [job for job in jobs if job.state == State.WAITING]:
+        running = Job.objects.filter(parent__in=in_parts, state=State.RUNNING)
+        busy = set(running.values_list("parent", flat=True))
+        for job in in_parts:
+            job.all_parts_wait = job.pk not in busy
     waiting = {job.pk: job for job in jobs if job.state == State.QUEUED and not job.started_at}
     if not waiting:
         return

@@ -95,6 +95,7 @@ class Job(Identified):
 
     # Filled in by :func:`ictalab.jobs.listing.place`.
     position: int | None = None
+    all_parts_wait = False
 
     team_path = "team"
     objects = TeamQuerySet.as_manager()
@@ -104,6 +105,7 @@ class Job(Identified):
         indexes = [
             models.Index(fields=["state", "created_at"]),
             models.Index(fields=["team", "-created_at"]),
+            models.Index(fields=["-created_at"], condition=Q(parent=None), name="jobs_newest"),
             models.Index(
                 fields=["team", "created_by", *OWN_ORDER],
                 condition=Q(state=State.QUEUED),
@@ -115,7 +117,7 @@ class Job(Identified):
                 name="jobs_ended",
             ),
             models.Index(
-                fields=["created_by"],
+                fields=["created_by", "-created_at"],
                 condition=Q(parent=None, finished_at__isnull=False, is_seen=False),
                 name="jobs_unseen",
             ),
@@ -146,9 +148,8 @@ class Job(Identified):
     def status(self) -> str:
         if self.state == State.QUEUED and self.not_before:
             return "Retrying"
-        # Between its parts and its last step, a job is queued for a moment.
-        has_begun = self.state == State.QUEUED and self.started_at
-        return "Running" if has_begun else self.get_state_display()
+        is_queued_again = self.state == State.QUEUED and self.started_at
+        return "Waiting" if is_queued_again or self.all_parts_wait else self.get_state_display()
 
     @property
     def seconds_taken(self) -> float | None:

@@ -17,7 +17,7 @@ from ictalab.jobs.models import ACTIVE, Job, Priority, State
 from ictalab.web.pages import Request, page_of
 
 LATEST_ENDED = 10
-MOST_NEWS = 99
+MOST_NEWS = 100
 
 
 def visible_job(request: Request, job_id: UUID) -> Job:
@@ -40,13 +40,14 @@ def panel_context(request: Request, job: Job) -> dict[str, Any]:
 def news_context(request: Request) -> dict[str, Any]:
     # Asked first: a job that ends between the two queries is then still waited for.
     is_waiting = notices.own_jobs(request.user).filter(state__in=ACTIVE).exists()
-    jobs = list(notices.unseen(request.user).only("state", "page")[: MOST_NEWS + 1])
+    jobs = list(notices.unseen(request.user).only("state", "page")[:MOST_NEWS])
     on_this_page = [job for job in jobs if request.path in (job.page, job.get_absolute_url())]
     others = [job for job in jobs if job not in on_this_page]
     return {
         "is_waiting": is_waiting,
         "on_this_page": on_this_page,
-        "n_ended": f"{MOST_NEWS}+" if len(others) > MOST_NEWS else len(others),
+        "n_ended": len(others),
+        "has_more": len(jobs) == MOST_NEWS,
         "n_failed": sum(job.state == State.FAILED for job in others),
     }
 

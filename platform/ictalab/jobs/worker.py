@@ -27,10 +27,9 @@ from ictalab.jobs import endings, fairness, runner, waking
 from ictalab.jobs.attempts import Attempt, attempting, attempts_folder
 from ictalab.jobs.context import JobContext
 from ictalab.jobs.kinds import chores
-from ictalab.jobs.models import Job, ObjectSize, State, Worker
+from ictalab.jobs.models import Job, State, Worker
 from ictalab.jobs.patience import DATABASE_AWAY
 from ictalab.jobs.watch import Watch
-from ictalab.storage import store
 
 logger = logging.getLogger(__name__)
 
@@ -39,7 +38,6 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 def run(shared_places: int) -> None:
     """Work until a stop signal ends the process."""
-    _require_the_same_objects()
     with _own_name() as name:
         # What it was doing when it crashed need not time out first.
         for job in Job.objects.filter(state=State.RUNNING, worker=name):
@@ -70,6 +68,12 @@ def run(shared_places: int) -> None:
                 *("--without-gossip", "--without-mingle", "--without-heartbeat"),
             ]
         )
+
+
+def forget_earlier_run() -> None:
+    """So that a worker that crashed on this data folder does not pass for the one now starting."""
+    with _own_name() as name:
+        Worker.objects.filter(name=name).delete()
 
 
 def _work(name: str, shared_places: int) -> None:
@@ -127,16 +131,6 @@ def _own_name() -> Iterator[str]:
         if not (identity := file.read()):
             print(identity := secrets.token_hex(6), end="", file=file, flush=True)
         yield f"{socket.gethostname()}-{identity}"
-
-
-def _require_the_same_objects() -> None:
-    """A worker that looked into an empty folder of its own would fail every job that it took."""
-    keys = list(ObjectSize.objects.values_list("key", flat=True)[:20])
-    if keys and not any(map(store.exists, keys)):
-        raise InputError(
-            "The object store holds none of this installation's objects. Give every process the "
-            "same AWS_… settings."
-        )
 
 
 def _notice_a_lost_machine(connection: Any, **_: object) -> None:

@@ -8,7 +8,7 @@ from django.utils import timezone
 from ictal.errors import InputError
 from ictalab import storage
 from ictalab.accounts.models import Team
-from ictalab.jobs import endings, erasure, runner, scheduler, services
+from ictalab.jobs import endings, erasure, listing, runner, scheduler, services
 from ictalab.jobs.kinds import job_kind
 from ictalab.jobs.models import Erasure, Job, State, Worker
 
@@ -104,6 +104,8 @@ def test_parts_fill_the_progress_bar_and_the_job_then_finishes(queue, run_jobs):
     runner.execute(runner.claim(job.pk))
     runner.execute(runner.claim(job.parts.first().pk))
     assert (fresh(job).state, fresh(job).progress) == (State.WAITING, 0.4)
+    (shown,) = listing.Placed(Job.objects.filter(pk=job.pk))[:1]
+    assert (shown.status, shown.message) == ("Waiting", "In parts: 1 of 2 parts done")
     run_jobs()
     assert (fresh(job).state, calls["started"]) == (State.SUCCEEDED, 2)
 

@@ -33,7 +33,7 @@ def test_every_page_tells_the_owner_until_they_have_seen_it(people, submit, run_
     endings.end_badly(failed, State.FAILED, "Bad input.")
     services.cancel(user=people.researcher, job=stopped)
     run_jobs()
-    assert "2 ended, 1 in error" in api.client.get("/studies/").text
+    assert "2 jobs ended, 1 failed" in api.client.get("/studies/").text
     api("POST", "/jobs/seen", {"job_ids": [str(failed.pk)]})
     assert [job["id"] for job in api("GET", "/jobs?show=unseen")["items"]] == [str(finished.pk)]
     api.client.post("/jobs/seen/")

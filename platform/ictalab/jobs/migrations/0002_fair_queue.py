@@ -154,6 +154,12 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="job",
             index=models.Index(
+                condition=models.Q(("parent", None)), fields=["-created_at"], name="jobs_newest"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="job",
+            index=models.Index(
                 condition=models.Q(("state", "queued")),
                 fields=[
                     "team",
@@ -180,7 +186,7 @@ class Migration(migrations.Migration):
                 condition=models.Q(
                     ("finished_at__isnull", False), ("is_seen", False), ("parent", None)
                 ),
-                fields=["created_by"],
+                fields=["created_by", "-created_at"],
                 name="jobs_unseen",
             ),
         ),
