@@ -8,6 +8,7 @@ import tempfile
 wsgi_app = "ictalab.wsgi"
 preload_app = True
 control_socket_disable = True
+loglevel = "warning"
 threads = 8
 timeout = 120
 

@@ -39,6 +39,8 @@ def _message(record: logging.LogRecord) -> str:
     if record.name == "py.warnings":
         # "file:line: Category: text", and a reader's text may quote the file's header.
         return ": ".join(record.getMessage().split(": ")[:2])
+    if record.name == "gunicorn.error" and str(record.msg).startswith("Invalid request"):
+        return "A request was malformed."
     if record.exc_info and not record.name.startswith("ictalab"):
         # Libraries put the exception's text among the arguments.
         return str(record.msg)

@@ -17,7 +17,7 @@ from prometheus_client.core import GaugeMetricFamily as Gauge
 from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
-from ictalab.jobs.models import ACTIVE, Erasure, Job, State, Worker
+from ictalab.jobs.models import ACTIVE, Erasure, Job, Scheduler, State, Worker
 from ictalab.operations.health import health
 from ictalab.operations.requests import REQUEST_SECONDS
 from ictalab.studies.models import Recording
@@ -71,7 +71,8 @@ def _queue() -> Iterator[Gauge]:
         "The age of the oldest queued job.",
         (now - oldest).total_seconds(),
     )
-    yield Gauge("ictalab_workers", "Workers that are alive.", Worker.objects.alive().count())
+    yield Gauge("ictalab_workers", "Live workers.", Worker.objects.alive().count())
+    yield Gauge("ictalab_schedulers", "Live schedulers.", Scheduler.objects.alive().count())
 
 
 def _stored() -> Iterator[Gauge]:

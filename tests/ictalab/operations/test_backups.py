@@ -100,3 +100,15 @@ def test_what_is_deleted_during_a_backup_is_in_it_and_erased_afterwards(
     assert (tmp_path / "backup" / "objects" / KEY).read_bytes() == b"samples"
     erase_pending()
     assert not storage.store.exists(KEY)
+
+
+def test_a_database_that_needs_tls_says_which_setting_helps(
+    db, folder_store, tmp_path, monkeypatch
+):
+    connection.ensure_connection()
+    monkeypatch.setitem(connection.settings_dict["OPTIONS"], "sslmode", "require")
+    with pytest.raises(InputError, match="set ICTALAB_POSTGRES_BIN"):
+        back_up(tmp_path / "backup", progress=quiet)
+    monkeypatch.setenv("ICTALAB_POSTGRES_BIN", str(tmp_path / "own"))
+    with pytest.raises(FileNotFoundError, match="own/pg_dump"):
+        back_up(tmp_path / "backup", progress=quiet)

@@ -1,10 +1,12 @@
-"""PostgreSQL's own dump and restore, with the programs that come with the embedded server."""
+"""PostgreSQL's own dump and restore."""
 
 import os
 import subprocess
 from pathlib import Path
 
 from django.db import connection
+from psycopg import pq
+from psycopg.conninfo import make_conninfo
 
 from ictal.errors import InputError
 from ictalab.embedded.postgres import program
@@ -25,18 +27,31 @@ def load(path: Path) -> None:
 
 
 def _run(name: str, *options: str) -> None:
-    psql, environment = connection.client.settings_to_cmd_args_env(connection.settings_dict, [])
-    *address, database = psql[1:]
+    keywords = {option.keyword.decode() for option in pq.Conninfo.get_defaults()}
+    address = {
+        key: value for key, value in connection.get_connection_params().items() if key in keywords
+    }
+    # Not on the command line, which other users of the machine can read.
+    password = {"PGPASSWORD": address.pop("password")} if "password" in address else {}
     done = subprocess.run(
         [
-            *(program(name, server_major()), *address, f"--dbname={database}"),
+            *(_program(name), f"--dbname={make_conninfo(**address)}"),
             *("--no-password", "--no-owner", "--no-privileges", *options),
         ],
-        env=os.environ | (environment or {}),
+        env=os.environ | password,
         capture_output=True,
         text=True,
         errors="replace",
     )
     if done.returncode:
         # Later lines may quote a row.
-        raise InputError(done.stderr.strip().partition("\n")[0] or f"{name} was stopped.")
+        problem = done.stderr.strip().partition("\n")[0] or f"{name} was stopped."
+        if "SSL" in done.stderr or "no encryption" in done.stderr:
+            problem += f" (For TLS, set ICTALAB_POSTGRES_BIN to the folder of your own {name}.)"
+        raise InputError(problem)
+
+
+def _program(name: str) -> Path:
+    """The embedded server's programs are built without TLS, so the operator may name others."""
+    folder = os.environ.get("ICTALAB_POSTGRES_BIN")
+    return Path(folder, name) if folder else program(name, server_major())
