@@ -11,7 +11,6 @@ from ictal.detector.signals import Signals
 from ictal.detector.training import OneClassError
 from ictal.errors import InputError
 from ictal.experiment import ExperimentSpec, Prepared, prepare
-from ictal.features import open_channels
 from ictal.intervals import Interval
 from ictal.methods import METHODS
 from ictal.predictions import Evaluation, FoldReport, RecordingPredictions
@@ -48,7 +47,8 @@ def evaluate(
     prepared = prepare(spec, cases)
     method = METHODS[spec.method]
     loaded = (0.1 if tables else 0.4) * method.uses_tables
-    with Signals(prepared.spec.features, tables) as signals:
+    settings = prepared.spec.features
+    with Signals(settings, tables, method.encoder.spare(settings.channels)) as signals:
         if method.uses_tables:
             signals.load(prepared.cases, portion(progress, 0, loaded))
         progress = portion(progress, loaded, 1)
@@ -187,7 +187,7 @@ def _interest(tested: RecordingPredictions) -> tuple[bool, ...]:
 def _seconds_per_window(detector: Detector, case: Case) -> float | None:
     """Processor time from samples in memory to a score, so that no cache flatters it."""
     window = detector.recipe.features
-    source = open_channels(case.open(), window)
+    source = detector.open(case.open())
     segment = max(range(len(source.segments)), key=lambda n: source.segments[n].n_samples)
     wanted = round(
         (window.length_s + (_TIMED_WINDOWS - 1) * min(window.shift_s, 2)) * source.rate_hz

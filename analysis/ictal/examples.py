@@ -16,12 +16,14 @@ class Examples:
     values : Shaped (windows, columns).
     ictal : Each window's class.
     fold : The inner fold that holds each window out.
+    rising : The columns in which a higher value can only speak for a seizure.
     """
 
     columns: tuple[str, ...]
     values: NDArray[np.floating]
     ictal: NDArray[np.bool_]
     fold: NDArray[np.intp]
+    rising: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.ictal)
@@ -32,7 +34,9 @@ class Examples:
         return int(min(self.ictal.sum(), (~self.ictal).sum()))
 
     def rows(self, which: NDArray) -> "Examples":
-        return Examples(self.columns, self.values[which], self.ictal[which], self.fold[which])
+        return replace(
+            self, values=self.values[which], ictal=self.ictal[which], fold=self.fold[which]
+        )
 
     def narrowed(self, positions: NDArray[np.intp]) -> "Examples":
         names = tuple(self.columns[position] for position in positions)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ictal.cases import Case
+from ictal.classify import Model
 from ictal.detector import Fit, TableProvider
 from ictal.detector.fitting import fit_detector
 from ictal.detector.signals import Signals
@@ -21,9 +22,14 @@ def train(
     spec: ExperimentSpec,
     *,
     tables: TableProvider | None = None,
+    prior: Model | None = None,
     progress: Progress = silent,
 ) -> Fit:
     """Fit a detector as each fold of :func:`ictal.evaluate.evaluate` does. No protocol applies.
+
+    Parameters
+    ----------
+    prior : A model on the same unscaled columns, with which the new one is averaged.
 
     Returns
     -------
@@ -34,8 +40,10 @@ def train(
     check_classes(spec, headers, [part.cases])
     grouping: Grouping = "person" if len({case.person for case in part.cases}) > 1 else "recording"
     loaded = 0.7 * method.uses_tables
-    with Signals(spec.features, tables) as signals:
+    with Signals(spec.features, tables, method.encoder.spare(spec.features.channels)) as signals:
         if method.uses_tables:
             signals.load(part.cases, portion(progress, 0, loaded))
-        fit = fit_detector(method, spec, part, grouping, signals, portion(progress, loaded, 1))
+        fit = fit_detector(
+            method, spec, part, grouping, signals, portion(progress, loaded, 1), prior
+        )
     return replace(fit, notices=(*notices, *fit.notices))

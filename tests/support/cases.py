@@ -21,6 +21,7 @@ PUBLISHED = (
 )
 CHEAP = {"features": {"features": ["SM1", "LL"], "bands": ["raw"]}, "classifier": "lda"}
 _QUICK = {
+    "boosted": {"classifier": {"trees": 12, "learning_rate": [0.3]}},
     "training-builder": {
         "features": {"bands": ["theta", "B21"], "length_s": 2},
         "classifier": {"cost": [1], "gamma": [1], "degree": [2]},

@@ -16,6 +16,7 @@ from sklearn.preprocessing import PolynomialFeatures
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
+from ictal.classify.committees import GuidedAndFreeTrees
 from ictal.classify.estimators import NormalClassifier, ParzenClassifier, ThresholdClassifier
 from ictal.parameters import Parameters
 
@@ -297,6 +298,26 @@ class BoostedTrees(ClassifierKind):
         )
 
 
+class GuidedTrees(ClassifierKind):
+    """Free boosted trees, added to others that are held to the directions that the method knows."""
+
+    model_config = ConfigDict(title="Guided and free trees")
+    scaled = False
+    kind: Literal["guided-trees"] = "guided-trees"
+    trees: int = Field(
+        200, ge=1, le=2_000, title="Trees", description="Free ones. Half as many more are guided."
+    )
+    learning_rate: tuple[Annotated[float, Field(ge=1e-3, le=1)], ...] = _tried(
+        (0.05,), "Learning rate", "The weight of each tree."
+    )
+    leaves: tuple[Annotated[int, Field(ge=2, le=255)], ...] = _tried(
+        (8,), "Leaves", "The most in one tree."
+    )
+
+    def build(self, setting: Setting, shape: Shape, seed: int) -> BaseEstimator:
+        return GuidedAndFreeTrees(self.trees, seed=seed, **setting)
+
+
 class Threshold(ClassifierKind):
     """No model: the one feature whose high values best mark a seizure is the score."""
 
@@ -319,6 +340,7 @@ Classifier = Annotated[
     | Tree
     | Forest
     | BoostedTrees
+    | GuidedTrees
     | Threshold,
     Field(discriminator="kind"),
 ]

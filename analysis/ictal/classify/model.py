@@ -15,6 +15,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
 from ictal.balance import Balanced, Balancing
+from ictal.classify.committees import Committee, GuidedAndFreeTrees, Member
 from ictal.classify.kinds import ClassifierKind, Setting
 from ictal.examples import Examples
 
@@ -86,6 +87,13 @@ class Model:
         """The margins that the estimator's own scores stand for."""
         return (own_scores - self.middle) / self.unit
 
+    def joined(self, other: "Model") -> "Model":
+        """The mean of two models' margins. Both take the same columns, unscaled."""
+        columns, both = np.arange(len(self.columns)), (self, other)
+        members = [Member(each.estimator, 0.5 / each.unit, columns) for each in both]
+        bias = -sum(0.5 * each.middle / each.unit for each in both)
+        return Model(self.columns, None, None, Committee.of(members, bias))
+
     def score(self, values: NDArray[np.floating]) -> NDArray[np.float64]:
         """Calibrated scores from 0 to 1, of values shaped (windows, columns)."""
         return self.calibration(self.margin(values))
@@ -101,6 +109,7 @@ class Learner:
     spread: NDArray[np.float64] | None
     windows: Balanced
     seed: int
+    rising: tuple[int, ...]
 
     @classmethod
     def prepare(
@@ -114,13 +123,16 @@ class Learner:
             spread[spread <= 1e-12 * np.abs(centre)] = 1.0
         values = _standardise(examples.values, centre, spread)
         windows = balancing.apply(values, examples.ictal, seed)
-        return cls(classifier, examples.columns, centre, spread, windows, seed)
+        rising = tuple(n for n, name in enumerate(examples.columns) if name in examples.rising)
+        return cls(classifier, examples.columns, centre, spread, windows, seed, rising)
 
     def fit(self, setting: Setting) -> Model:
         values, ictal = self.windows.values, self.windows.ictal
         estimator = self.classifier.build(setting, (len(values), values.shape[1]), self.seed)
         if len(values) < 3 or not np.ptp(values, axis=0).any():
             estimator = DummyClassifier()  # Flat signal: there is nothing to learn.
+        if isinstance(estimator, GuidedAndFreeTrees):
+            estimator.set_params(rising=self.rising)
         weighting = self._weighting(estimator)
         with warnings.catch_warnings(record=True) as caught:
             # Tiny folds make estimators chatty; only a fit that was cut short matters to the user.

@@ -2,20 +2,26 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ictal.classify import Model
 from ictal.detector.encoder import Encoder
+from ictal.detector.explanation import Explanation
+from ictal.detector.memory import Memory
 from ictal.detector.recipe import Recipe
-from ictal.detector.signals import Signal
+from ictal.detector.signals import Signal, at_working_rate
 from ictal.errors import InputError
 from ictal.events import Alarm, AlarmRule, raise_alarms
-from ictal.features import FeatureTable, open_channels
+from ictal.events.alarms import SLACK_S, stretch_numbers
+from ictal.features import FeatureSettings, FeatureTable, open_channels
 from ictal.progress import Progress, silent
 from ictal.read import Recording
 from ictal.sources import ChannelSource
+
+_EXPLAINED_WINDOWS = 3
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,20 @@ class Detector:
     head: Head
     bands: Mapping[str, Head] = field(default_factory=dict)
 
+    @property
+    def settings(self) -> FeatureSettings:
+        """The recipe's, at the rate that it was trained at."""
+        return self.recipe.features.model_copy(update={"rate_hz": self.rate_hz})
+
+    @property
+    def spare(self) -> int:
+        """How many of its channels a recording may lack."""
+        return self.encoder.spare(self.recipe.features.channels)
+
+    def open(self, recording: Recording) -> ChannelSource:
+        """The channels that it takes, at the recording's own rate."""
+        return open_channels(recording, self.settings, self.spare)
+
     def score(
         self,
         recording: Recording | ChannelSource,
@@ -61,10 +81,8 @@ class Detector:
         progress: Progress = silent,
     ) -> Scores:
         """Score every window of a recording, or of a source with the recipe's channels in order."""
-        settings = self.recipe.features.model_copy(update={"rate_hz": self.rate_hz})
-        source = (
-            open_channels(recording, settings) if isinstance(recording, Recording) else recording
-        )
+        settings = self.settings
+        source = self.open(recording) if isinstance(recording, Recording) else recording
         if source.names != settings.channels:
             raise InputError(f"The detector takes the channels {', '.join(settings.channels)}.")
         last = source.segments[-1] if source.segments else None
@@ -82,13 +100,17 @@ class Detector:
 
         return self.score_rows(reported())
 
-    def score_rows(self, tables: Iterable[FeatureTable]) -> Scores:
-        """Score what the encoder gave."""
-        heads = [self.head, *self.bands.values()]
-        blocks = [np.empty((2 + len(heads), 0))]
+    def score_rows(self, tables: Iterable[FeatureTable], memories: Sequence[Memory] = ()) -> Scores:
+        """Score what the encoder gave. To go on later, pass a memory for each head."""
+        models = [head.model for head in (self.head, *self.bands.values())]
+        memories = memories or [Memory(self.recipe) for _ in models]
+        blocks = [np.empty((2 + len(models), 0))]
         for table in tables:
             if len(table):
-                scores = (each.model.score(values_of(table, each.model.columns)) for each in heads)
+                scores = (
+                    model.calibration(memory(table.end_s, _margin(model, table)))
+                    for model, memory in zip(models, memories, strict=True)
+                )
                 blocks.append(np.array([table.start_s, table.end_s, *scores]))
         start_s, end_s, score, *by_band = np.hstack(blocks)
         return Scores(start_s, end_s, score, dict(zip(self.bands, by_band, strict=True)))
@@ -97,6 +119,26 @@ class Detector:
         """The alarms that a recording's scores raise."""
         rule = self.head.rule
         return raise_alarms(scores.start_s, scores.end_s, scores.score, rule, recording.stretches)
+
+    def explain(self, alarm: Alarm, scores: Scores, source: ChannelSource) -> Explanation | None:
+        """What drove an alarm's highest score. None if the method cannot tell."""
+        source, end_s = at_working_rate(source, self.settings), scores.end_s
+        first, last = np.searchsorted(end_s, [alarm.raised_s, alarm.end_s])
+        peak = first + scores.score[first : last + 1].argmax()
+        number = int(stretch_numbers(end_s[peak], [(s.start_s, np.inf) for s in source.segments]))
+        segment = source.segments[number - 1]
+        since_s = max(end_s[peak] - self.recipe.options.averaged_s(), segment.start_s)
+        earliest = min(np.searchsorted(end_s, since_s + SLACK_S), peak)
+        rows = np.unique(np.linspace(earliest, peak, _EXPLAINED_WINDOWS).round().astype(int))
+        limits_s = np.column_stack([scores.start_s[rows], end_s[rows]]) - segment.start_s
+        limits = np.rint(limits_s * source.rate_hz).astype(int)
+        samples = source.read(number - 1, limits[0, 0], limits[-1, 1])
+        windows = np.array([samples[:, start:stop] for start, stop in limits - limits[0, 0]])
+        return self.encoder.explain(windows, self.recipe, partial(_margin, self.head.model))
+
+
+def _margin(model: Model, table: FeatureTable) -> NDArray[np.float64]:
+    return model.margin(values_of(table, model.columns))
 
 
 def values_of(table: FeatureTable, columns: Sequence[str]) -> NDArray[np.float32]:

@@ -1,10 +1,13 @@
 """The step from a signal to the rows that a classifier sees."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ictal.detector.explanation import Explanation
 from ictal.detector.recipe import Recipe
 from ictal.detector.signals import Signal
 from ictal.features import FeatureTable, SignalStatistics, column_names
@@ -16,6 +19,14 @@ class Encoder(Parameters):
 
     Its fields are stored in model files and read back from strangers', so each needs its bounds.
     """
+
+    rising: ClassVar[frozenset[str]] = frozenset()
+    """The columns in which a higher value can only speak for a seizure."""
+
+    @classmethod
+    def spare(cls, channels: Sequence[str]) -> int:
+        """How many of these channels a recording may lack. They then come flat."""
+        return 0
 
     def columns(self, recipe: Recipe, focus: frozenset[str]) -> tuple[str, ...]:
         """The rows' columns. Raises ``InputError`` if what was learnt does not fit the recipe."""
@@ -32,6 +43,12 @@ class Encoder(Parameters):
         before it takes the next, and never reads further back than it did for the one before.
         """
         raise NotImplementedError
+
+    def explain(
+        self, windows: NDArray, recipe: Recipe, margin: Callable[[FeatureTable], NDArray]
+    ) -> Explanation | None:
+        """What raises the ``margin`` of some (windows, channels, samples), if it can tell."""
+        return None
 
     def describe(self) -> dict[str, float]:
         """The learnt settings that are worth a place in a fold's report."""

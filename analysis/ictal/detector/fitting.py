@@ -10,6 +10,7 @@ import numpy as np
 from ictal.cases import Case
 from ictal.classify.importance import importances
 from ictal.classify.model import Learner, Model
+from ictal.detector.copies import with_copies
 from ictal.detector.detector import Detector
 from ictal.detector.held_out import tune_heads
 from ictal.detector.method import Method
@@ -67,8 +68,12 @@ def fit_detector(
     grouping: Grouping,
     signals: Signals,
     progress: Progress,
+    prior: Model | None = None,
 ) -> Fit:
-    """Learn from ``part`` alone. Inner folds keep ``grouping`` whole where they can."""
+    """Learn from ``part`` alone. Inner folds keep ``grouping`` whole where they can.
+
+    With a ``prior`` on the same unscaled columns, what is learnt is averaged with it.
+    """
     training = Training(
         part, signals, lambda case: signals.read(case.key), recipe.seed, portion(progress, 0, 0.1)
     )
@@ -90,12 +95,14 @@ def fit_detector(
                 f"Where training had too few {_UNITS[grouping]} of each class, its inner folds "
                 f"were made of {_UNITS[folds.grouping]}."
             )
+        examples = with_copies(examples, sample, list(method.copies(recipe)), training)
+        examples = replace(examples, rising=encoder.rising)
         bands = method.bands(sample.columns)
         fitted = []
         for number, columns in enumerate([None, *bands.values()]):
             own = examples if columns is None else examples.narrowed(np.array(columns))
             start, end = (0.2 + 0.65 * n / (1 + len(bands)) for n in (number, number + 1))
-            fitted.append(_fit_model(own, recipe, portion(progress, start, end)))
+            fitted.append(_fit_model(own, recipe, prior, portion(progress, start, end)))
             notices += fitted[-1].notices
         heads = tune_heads(
             [(each.model, each.inner) for each in fitted],
@@ -143,7 +150,9 @@ def _inner_folds(sample: Sample, grouping: Grouping, recipe: Recipe) -> tuple[In
     return folds, examples
 
 
-def _fit_model(examples: Examples, recipe: Recipe, progress: Progress) -> _Fitted:
+def _fit_model(
+    examples: Examples, recipe: Recipe, prior: Model | None, progress: Progress
+) -> _Fitted:
     search, classifier, seed = recipe.search, recipe.classifier, recipe.seed
     even = examples.at_most(min(examples.rarer_count, search.max_selection_windows // 2), seed)
     choice = recipe.selection.choose(even, portion(progress, 0, 0.25))
@@ -183,4 +192,6 @@ def _fit_model(examples: Examples, recipe: Recipe, progress: Progress) -> _Fitte
     if not model.converged:
         notices.append("The classifier stopped at its limit of iterations in at least one fold.")
     weights = importances(model, even.narrowed(kept))
+    if prior:
+        model, inner = prior.joined(model), {n: prior.joined(each) for n, each in inner.items()}
     return _Fitted(model, inner, {"features": len(model.columns), **setting}, weights, notices)

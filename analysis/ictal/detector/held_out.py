@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from ictal.cases import Case
 from ictal.classify import Calibration, Model
 from ictal.detector.detector import Head, values_of
-from ictal.detector.recipe import Recipe
+from ictal.detector.memory import Memory
+from ictal.detector.recipe import AlarmTuning, Recipe
 from ictal.detector.training import Training
 from ictal.events import tune_rule
+from ictal.events.rates import free_hours, hours_needed
 from ictal.features import FeatureTable
 from ictal.predictions import RecordingPredictions
 from ictal.protocols import InnerFolds
@@ -60,6 +62,7 @@ def tune_heads(
             fold = folds.of(case, table.end_s) % recipe.search.calibration_folds
             blocks.append([table.start_s, table.end_s, *(_margins(m, table, fold) for m in models)])
         rows = np.hstack(blocks)
+        rows[2:] = [Memory(recipe)(rows[1], margins) for margins in rows[2:]]
         ictal = is_ictal(rows[0], rows[1], case.seizures or ())
         scored.append(_Scored(case, rows[0], rows[1], ictal, rows[2:]))
     ictal = np.concatenate([each.ictal for each in scored])
@@ -68,9 +71,24 @@ def tune_heads(
         training.progress(1, "Tuning the alarm rule")
         calibration = Calibration.fit(np.concatenate([s.margins[number] for s in scored]), ictal)
         recordings = [_predictions(s, calibration(s.margins[number]), training) for s in scored]
-        rule = tune_rule(recordings, **recipe.alarm.model_dump())
+        rule = tune_rule(recordings, **_supported(recipe, recordings, notices).model_dump())
         heads.append(Head(replace(model, calibration=calibration), rule))
     return heads
+
+
+def _supported(
+    recipe: Recipe, recordings: Sequence[RecordingPredictions], notices: list[str]
+) -> AlarmTuning:
+    """The alarm's settings, less a wanted rate that the recordings are too short to show."""
+    wanted = recipe.alarm.false_alarms_per_day
+    if wanted is None or free_hours(recordings) >= hours_needed(wanted):
+        return recipe.alarm
+    notices.append(
+        f"The threshold was tuned as usual, not for {wanted:g} false alarms a day. That takes "
+        f"{hours_needed(wanted):,.1f} hours of whole training recordings away from seizures, "
+        "within the limit on windows for tuning the alarm, and there were fewer."
+    )
+    return recipe.alarm.model_copy(update={"false_alarms_per_day": None})
 
 
 def _margins(models: Models, table: FeatureTable, fold: NDArray[np.intp]) -> NDArray[np.float64]:

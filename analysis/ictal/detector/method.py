@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any, ClassVar
 
 from ictal.cases import Case
+from ictal.detector.copies import Copy
 from ictal.detector.detector import Detector
 from ictal.detector.encoder import CatalogueFeatures, Encoder
 from ictal.detector.recipe import Options, Recipe
@@ -14,7 +15,7 @@ from ictal.detector.training import Training
 from ictal.features import SignalStatistics
 from ictal.predictions import FoldReport, RecordingPredictions, View
 from ictal.progress import Progress
-from ictal.protocols import PaperSplit
+from ictal.protocols import SHUFFLED_WINDOWS, PaperSplit
 
 
 @dataclass(frozen=True)
@@ -48,18 +49,19 @@ class Method:
     encoder : The class of what :meth:`learn` returns, for a model file to be read into.
     uses_tables : False if it measures the signal itself, and takes only the channels, windows and
         rate from the feature settings.
+    paper : How its paper split the data, if it has a paper.
     published : The paper's figures, as :class:`ictal.predictions.Evaluation` holds them.
     """
 
     name: ClassVar[str]
     title: ClassVar[str]
     summary: ClassVar[str]
-    citation: ClassVar[str]
+    citation: ClassVar[str] = ""
     defaults: ClassVar[Mapping[str, Any]]
     options: ClassVar[type[Options]] = Options
     encoder: ClassVar[type[Encoder]] = CatalogueFeatures
     uses_tables: ClassVar[bool] = True
-    paper: ClassVar[PaperSplit]
+    paper: ClassVar[PaperSplit] = SHUFFLED_WINDOWS
     published: ClassVar[Mapping[str, Any]] = {}
     published_note: ClassVar[str] = ""
 
@@ -81,6 +83,10 @@ class Method:
             return CatalogueFeatures(), []
         blocks = (table.values for table in chain([first], tables))
         return CatalogueFeatures(statistics=SignalStatistics.learn(first.columns, blocks)), []
+
+    def copies(self, recipe: Recipe) -> Iterator[Copy]:
+        """Altered copies of the training windows to learn from as well."""
+        return iter(())
 
     def bands(self, columns: Sequence[str]) -> dict[str, list[int]]:
         """The columns of each band that gets a model of its own, beside the one over all."""

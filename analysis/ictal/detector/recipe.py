@@ -1,11 +1,12 @@
 """Everything that decides how a detector is fitted."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import ConfigDict, Field, SerializeAsAny
+from pydantic import ConfigDict, Field, SerializeAsAny, model_validator
 
 from ictal.balance import Balancing
 from ictal.classify import Classifier, Search
+from ictal.errors import InputError
 from ictal.features import FeatureSettings
 from ictal.parameters import Parameters
 from ictal.select import Selection
@@ -21,6 +22,14 @@ class AlarmTuning(Parameters):
         le=1,
         title="Threshold",
         description="A score this high or higher is a seizure. Empty is tuned.",
+    )
+    false_alarms_per_day: float | None = Field(
+        None,
+        ge=0.01,
+        le=500,
+        title="Wanted false alarms per day",
+        description="Takes the lowest threshold that keeps to this on held-out training "
+        "recordings, if they are long enough to tell. Empty weighs misses and false alarms alike.",
     )
     smoothing_s: float | None = Field(
         None,
@@ -44,9 +53,19 @@ class AlarmTuning(Parameters):
         description="An alarm that starts this soon after the last one continues it.",
     )
 
+    @model_validator(mode="after")
+    def _one_way_to_a_threshold(self) -> Self:
+        if self.threshold is not None and self.false_alarms_per_day is not None:
+            raise InputError("Give a threshold or a wanted rate of false alarms, not both.")
+        return self
+
 
 class Options(Parameters):
     """This method has no settings of its own."""
+
+    def averaged_s(self) -> float:
+        """How much of the past a window's score averages the classifier's output over."""
+        return 0.0
 
 
 class Recipe(Parameters):

@@ -21,12 +21,26 @@ TableProvider = Callable[[Case, FeatureSettings], FeatureTable | Iterable[Featur
 """Gives a recording's feature table: whole, or a few rows at a time and in order."""
 
 
+Rows = Callable[[], Iterable[FeatureTable]]
+
+
+def _afresh(name: str, produce: Rows) -> Iterator[FeatureTable]:
+    return iter(produce())
+
+
 @dataclass(frozen=True)
 class Signal:
-    """One recording. Nothing is read until it is asked for."""
+    """One recording. Nothing is read until it is asked for.
+
+    Attributes
+    ----------
+    kept : Gives the rows that a function makes. In an experiment they are made once for each
+        name, so they may not depend on anything learnt.
+    """
 
     source: Callable[[], ChannelSource]
-    tables: Callable[[], Iterable[FeatureTable]]
+    tables: Rows
+    kept: Callable[[str, Rows], Iterator[FeatureTable]] = _afresh
 
     @classmethod
     def of(
@@ -49,14 +63,19 @@ def compute_tables(
 class Signals(TableStore):
     """The recordings of an experiment. Each one's features are computed once for all folds."""
 
-    def __init__(self, settings: FeatureSettings, provider: TableProvider | None) -> None:
+    def __init__(
+        self, settings: FeatureSettings, provider: TableProvider | None, spare: int = 0
+    ) -> None:
         super().__init__()
-        self.settings = settings
+        self.settings, self._spare = settings, spare
         self._provider = provider or compute_tables
         self._stretches: dict[str, tuple[Interval, ...]] = {}
 
     def of(self, case: Case) -> Signal:
-        return Signal(partial(self._source, case), partial(self.read, case.key))
+        def kept(name: str, produce: Rows) -> Iterator[FeatureTable]:
+            return self.through(f"{case.key}\n{name}", produce)
+
+        return Signal(partial(self._source, case), partial(self.read, case.key), kept)
 
     def stretches(self, case: Case) -> tuple[Interval, ...]:
         if case.key not in self._stretches:
@@ -82,7 +101,8 @@ class Signals(TableStore):
                 raise InputError(f"{case.name}: {error}") from error
 
     def _source(self, case: Case) -> ChannelSource:
-        return at_working_rate(open_channels(case.open(), self.settings), self.settings)
+        source = open_channels(case.open(), self.settings, self._spare)
+        return at_working_rate(source, self.settings)
 
 
 def at_working_rate(source: ChannelSource, settings: FeatureSettings) -> ChannelSource:

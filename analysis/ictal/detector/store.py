@@ -42,6 +42,19 @@ class TableStore(ExitStack):
         if key not in self._blocks:
             self._blocks[key] = [self._put(block) for block in in_blocks(produce())]
 
+    def through(
+        self, key: str, produce: Callable[[], Iterable[FeatureTable]]
+    ) -> Iterator[FeatureTable]:
+        """The key's rows. The first time, they are stored as they pass, so progress can be told."""
+        if key in self._blocks:
+            yield from self.read(key)
+            return
+        blocks = []
+        for table in produce():
+            blocks.append(self._put(table))
+            yield table
+        self._blocks[key] = blocks
+
     def read(self, key: str) -> Iterator[FeatureTable]:
         """The stored rows in order, a block at a time."""
         for block in self._blocks[key]:

@@ -1,14 +1,15 @@
 """Choose an alarm rule from training data."""
 
 from collections.abc import Sequence
-from itertools import product
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ictal.events.alarms import AlarmRule, alarm_rows, smooth, stretch_numbers
-from ictal.events.matching import SZCORE, count_events
+from ictal.events.matching import SZCORE, EventCounts, count_events
+from ictal.events.rates import free_hours, lowest_threshold
 
 if TYPE_CHECKING:
     from ictal.predictions import RecordingPredictions
@@ -26,6 +27,7 @@ def tune_rule(
     smoothing_s: float | None = None,
     min_duration_s: float | None = None,
     merge_gap_s: float = 10,
+    false_alarms_per_day: float | None = None,
 ) -> AlarmRule:
     """Find the rule with the best sum of event F1 and window sensitivity and specificity.
 
@@ -38,6 +40,7 @@ def tune_rule(
     recordings : Training recordings, scored by models that were not fitted on them. If any is not
         ``complete``, alarms cannot be followed in time and only the threshold is tuned.
     threshold, smoothing_s, min_duration_s : Held at the value given; ``None`` is tuned.
+    false_alarms_per_day : Each rule then gets the lowest threshold that keeps to this rate.
 
     Returns
     -------
@@ -70,23 +73,36 @@ def tune_rule(
     seizures = [(a + at, b + at) for each, at in placed for a, b in each.recorded_seizures]
     stretch = stretch_numbers(end_s, stretches)
 
+    def events(smoothed: NDArray[np.float64], rule: AlarmRule) -> EventCounts:
+        alarms = alarm_rows(start_s, end_s, smoothed, stretch, rule)[:, :2].tolist()
+        return count_events(seizures, alarms, offsets[-1])
+
+    def rules(smoothed: NDArray[np.float64], timing: AlarmRule) -> list[AlarmRule]:
+        def at(level: float) -> AlarmRule:
+            return timing.model_copy(update={"threshold": level})
+
+        def false_alarms(level: float) -> int:
+            return events(smoothed, at(level)).false_alarms
+
+        if false_alarms_per_day is None:
+            return [at(level) for level in thresholds(smoothed)]
+        allowed = false_alarms_per_day * free_hours(recordings) / 24
+        return [at(lowest_threshold(smoothed[~ictal], false_alarms, allowed))]
+
     best, best_merit = plain, -np.inf
     for smoothing in _SMOOTHINGS_S if smoothing_s is None else [smoothing_s]:
         smoothed = smooth(end_s, score, smoothing, stretches)
         durations = _MIN_DURATIONS_S if min_duration_s is None else [min_duration_s]
-        for level, duration in product(thresholds(smoothed), durations):
-            rule = AlarmRule(
-                threshold=level,
-                smoothing_s=smoothing,
-                min_duration_s=duration,
-                merge_gap_s=merge_gap_s,
-            )
-            merit = _youden(smoothed >= level, ictal)
-            merit -= _COST_PER_SECOND * (smoothing / 2 + duration)
+        timings = (
+            AlarmRule(smoothing_s=smoothing, min_duration_s=duration, merge_gap_s=merge_gap_s)
+            for duration in durations
+        )
+        for rule in chain.from_iterable(rules(smoothed, timing) for timing in timings):
+            merit = _youden(smoothed >= rule.threshold, ictal)
+            merit -= _COST_PER_SECOND * (smoothing / 2 + rule.min_duration_s)
             if merit + 1 <= best_merit:
                 continue
-            alarms = alarm_rows(start_s, end_s, smoothed, stretch, rule)[:, :2].tolist()
-            marked, found, false_alarms = count_events(seizures, alarms, offsets[-1])
+            marked, found, false_alarms = events(smoothed, rule)
             merit += 2 * found / max(1, marked + found + false_alarms)
             if merit > best_merit:
                 best, best_merit = rule, merit

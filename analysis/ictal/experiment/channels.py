@@ -1,7 +1,7 @@
 """Which channels, and which rate, a set of recordings has in common."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,6 +11,7 @@ from ictal.intervals import Interval
 from ictal.montage import LONGITUDINAL_BIPOLAR, derived_rate, montage_channels
 from ictal.protocols.splits import listed
 
+Spare = Callable[[Sequence[str]], int]
 Signals = tuple[tuple[str, ...], tuple[float, ...]]
 
 
@@ -37,29 +38,38 @@ class Header:
         return max((end - start for start, end in self.stretches), default=0.0)
 
     def rate_hz(self, channels: Sequence[str]) -> float:
-        return _rate(self.signals, tuple(channels))
+        """Of those of the channels that it gives."""
+        return _rate(self.signals, tuple(channels), len(channels) - 1)
 
-    def problem(self, channels: Sequence[str]) -> str | None:
+    def problem(self, channels: Sequence[str], spare: int = 0) -> str | None:
         """Why the recording cannot give these channels, if it cannot."""
-        return _problem(self.signals, tuple(channels))
+        return _problem(self.signals, tuple(channels), spare)
 
 
 def resolve_channels(
-    wanted: tuple[str, ...], headers: list[Header]
+    wanted: tuple[str, ...], headers: list[Header], spare: Spare
 ) -> tuple[tuple[str, ...], list[Header], list[str]]:
-    """The channels to use, the recordings that give them, and notices."""
-    channels, notices = (wanted, []) if wanted else _shared_channels(headers)
-    lacking = [header for header in headers if header.problem(channels)]
+    """The channels to use, the recordings that give them, and notices.
+
+    ``spare`` says how many of some channels the method can do without.
+    """
+    channels, notices = (wanted, []) if wanted else _shared_channels(headers, spare)
+    most = spare(channels)
+    lacking = [header for header in headers if header.problem(channels, most)]
     if lacking:
-        reason = f"{lacking[0].case.name}: {lacking[0].problem(channels)}"
+        reason = f"{lacking[0].case.name}: {lacking[0].problem(channels, most)}"
         if len(lacking) == len(headers):
             raise InputError(f"No recording gives the chosen channels. {reason}")
         names = listed(header.case.name for header in lacking)
         notices.append(f"Left out for want of a channel: {names}. {reason}")
-    return channels, [header for header in headers if not header.problem(channels)], notices
+    kept = [header for header in headers if not header.problem(channels, most)]
+    if short := [header for header in kept if header.problem(channels)]:
+        reason = f"{short[0].case.name}: {short[0].problem(channels)}"
+        notices.append(f"Used with fewer channels: {listed(h.case.name for h in short)}. {reason}")
+    return channels, kept, notices
 
 
-def _shared_channels(headers: list[Header]) -> tuple[tuple[str, ...], list[str]]:
+def _shared_channels(headers: list[Header], spare: Spare) -> tuple[tuple[str, ...], list[str]]:
     """The longitudinal bipolar pairs, which any scalp montage gives; failing that, as recorded."""
 
     def usual(pool: Sequence[str]) -> list[str]:
@@ -75,6 +85,8 @@ def _shared_channels(headers: list[Header]) -> tuple[tuple[str, ...], list[str]]
     # One recording of another kind is left out, rather than cost all the others their channels.
     alike = [h for h in headers if 2 * sum(not h.problem([name]) for name in pool) >= len(pool)]
     shared = tuple(name for name in pool if not any(h.problem([name]) for h in alike))
+    if pool and not any(h.problem(pool, spare(pool)) for h in alike):
+        shared = tuple(pool)
     if not shared:
         raise InputError("The recordings have no EEG channel in common. Choose the channels.")
     dropped = [name for name in (LONGITUDINAL_BIPOLAR if is_scalp else pool) if name not in shared]
@@ -83,14 +95,14 @@ def _shared_channels(headers: list[Header]) -> tuple[tuple[str, ...], list[str]]
 
 
 @lru_cache(maxsize=4096)
-def _rate(signals: Signals, channels: tuple[str, ...]) -> float:
-    return derived_rate(*signals, channels)
+def _rate(signals: Signals, channels: tuple[str, ...], spare: int) -> float:
+    return derived_rate(*signals, channels, spare)
 
 
 @lru_cache(maxsize=4096)
-def _problem(signals: Signals, channels: tuple[str, ...]) -> str | None:
+def _problem(signals: Signals, channels: tuple[str, ...], spare: int) -> str | None:
     try:
-        _rate(signals, channels)
+        _rate(signals, channels, spare)
     except InputError as error:
         return str(error)
     return None

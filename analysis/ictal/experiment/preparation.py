@@ -81,7 +81,8 @@ def resolve(
     notices = []
     if unlabelled := [case.name for case in ordered if case.seizures is None]:
         notices.append(f"Left out for want of labels: {listed(unlabelled)}.")
-    channels, headers, about_channels = resolve_channels(spec.features.channels, headers)
+    spare = METHODS[spec.method].encoder.spare
+    channels, headers, about_channels = resolve_channels(spec.features.channels, headers, spare)
     notices += about_channels
     spec = _fit_lengths(_with_features(spec, channels=channels), headers, notices)
     headers = _long_enough(spec, headers, notices)

@@ -1,13 +1,14 @@
 """All the settings of an experiment."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ictal.detector import Options, Recipe
 from ictal.errors import InputError
-from ictal.methods import DEFAULT_METHOD, METHODS
+from ictal.features.settings import OF_THE_SIGNAL, FeatureSettings
+from ictal.methods import CATALOGUE_METHOD, DEFAULT_METHOD, METHODS
 from ictal.protocols import LeavePatientOut, Protocol
 
 _KINDS = ("selection", "balance", "classifier", "protocol")
@@ -34,16 +35,24 @@ class ExperimentSpec(Recipe):
     )
 
     @classmethod
-    def of(cls, method: str = DEFAULT_METHOD, **settings: Any) -> "ExperimentSpec":
+    def of(cls, method: str | None = None, **settings: Any) -> "ExperimentSpec":
         """A method's defaults with some changes. A step may be named by its kind alone."""
-        return cls.model_validate({"method": method, **settings})
+        return cls.model_validate(({} if method is None else {"method": method}) | settings)
 
     @model_validator(mode="before")
     @classmethod
     def _start_from_the_method(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
             return given
-        name = given.get("method", DEFAULT_METHOD)
+        features = given.get("features")
+        chosen = (
+            features
+            if isinstance(features, Mapping)
+            else dict(features)
+            if isinstance(features, FeatureSettings)
+            else ()
+        )
+        name = given.get("method", default_method(chosen))
         if not isinstance(name, str) or name not in METHODS:
             raise InputError(f"There is no method {name!r}. Choose from {', '.join(METHODS)}.")
         settings = {
@@ -59,7 +68,6 @@ class ExperimentSpec(Recipe):
                 same_kind = value.get("kind", usual.get("kind")) == usual.get("kind")
                 value = {**usual, **value} if same_kind else value
             settings[step] = value
-        features = given.get("features")
         if isinstance(features, Mapping) and "length_s" in features and "shift_s" not in features:
             settings["features"]["shift_s"] = _shift_within(settings["features"])
         return settings
@@ -68,6 +76,11 @@ class ExperimentSpec(Recipe):
     @classmethod
     def _of_this_method(cls, given: Any, info: ValidationInfo) -> Options:
         return METHODS[info.data["method"]].options.model_validate(given)
+
+
+def default_method(feature_settings: Iterable[str]) -> str:
+    """The method where none is named, given the names of the feature settings that are."""
+    return CATALOGUE_METHOD if set(feature_settings) - set(OF_THE_SIGNAL) else DEFAULT_METHOD
 
 
 def _shift_within(features: Mapping[str, Any]) -> float:

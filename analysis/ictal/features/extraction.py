@@ -47,9 +47,10 @@ def extract_recording(
     return extract(source, settings, focus=focus, workers=workers, progress=progress)
 
 
-def open_channels(recording: Recording, settings: FeatureSettings) -> ChannelSource:
-    """The channels that the settings name, or all of them as recorded."""
-    return derive(recording, settings.channels or montage_channels(recording.labels, "as-recorded"))
+def open_channels(recording: Recording, settings: FeatureSettings, spare: int = 0) -> ChannelSource:
+    """The channels that the settings name, or all of them as recorded. See :func:`derive`."""
+    channels = settings.channels or montage_channels(recording.labels, "as-recorded")
+    return derive(recording, channels, spare)
 
 
 def stream_tables(

@@ -22,6 +22,8 @@ from ictal.filters.bands import MAX_ORDER, Family, parse_band
 from ictal.parameters import Parameters
 
 MAX_SECONDS = 3600
+OF_THE_SIGNAL = ("length_s", "shift_s", "channels", "rate_hz")
+"""The settings that count for a method that measures the signal itself."""
 Reference = Literal["previous", "zero", "other"]
 
 

@@ -66,7 +66,7 @@ class WindowFeatures(TransformerMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Check the settings against the windows, and learn statistics if a feature needs them."""
-        windows = _as_windows(X)
+        windows = as_windows(X)
         self.settings_ = self._settings(*windows.shape[1:])
         self.window_shape_, self.n_features_in_ = windows.shape[1:], np.shape(X)[1]
         self._columns = column_names(self.settings_, frozenset(self.focus))
@@ -78,7 +78,7 @@ class WindowFeatures(TransformerMixin, BaseEstimator):
     def transform(self, X: ArrayLike) -> NDArray[np.float32]:
         """The features, shaped (windows, columns)."""
         check_is_fitted(self, "statistics_")
-        windows = _as_windows(X)
+        windows = as_windows(X)
         if windows.shape[1:] != self.window_shape_:
             raise InputError(
                 f"The windows are shaped {windows.shape[1:]}, but those fitted to were "
@@ -144,7 +144,7 @@ class WindowFeatures(TransformerMixin, BaseEstimator):
         return self.statistics_.finish(self.settings_, self._columns, values)
 
 
-def _as_windows(values: ArrayLike) -> NDArray:
+def as_windows(values: ArrayLike) -> NDArray:
     windows = np.asarray(values)
     if windows.ndim not in (2, 3) or not windows.size or windows.dtype.kind not in "fiu":
         raise InputError(

@@ -7,9 +7,11 @@ from types import MappingProxyType
 
 from ictal.detector import Method
 
-__all__ = ["DEFAULT_METHOD", "METHODS"]
+__all__ = ["CATALOGUE_METHOD", "DEFAULT_METHOD", "METHODS"]
 
-DEFAULT_METHOD = "training-builder"
+DEFAULT_METHOD = "boosted"
+CATALOGUE_METHOD = "training-builder"
+"""Stands in for the default where features are chosen from the catalogue."""
 
 
 def _gather() -> dict[str, Method]:

@@ -1,6 +1,7 @@
 """Trained models: one file each, with a card, that detects in recordings and in live signal."""
 
 from ictal.limits import MAX_MODEL_BYTES as MAX_FILE_BYTES
+from ictal.models.adaptation import adapt_model
 from ictal.models.card import FIXED_MODEL, Card, Figures, Lineage, TrainingCounts
 from ictal.models.findings import Findings
 from ictal.models.live import LiveDetector, Update
@@ -20,6 +21,7 @@ __all__ = [
     "TrainedModel",
     "TrainingCounts",
     "Update",
+    "adapt_model",
     "evaluate_model",
     "load_model",
     "train_model",

@@ -117,10 +117,14 @@ class Lineage(Parameters):
 
 
 class Claims(Parameters):
-    """The part of a card that the file states, and that a reader cannot verify."""
+    """The part of a card that the file states, and that a reader cannot verify.
+
+    ``adapted`` counts the one person's recordings that it then learnt from, beside ``training``.
+    """
 
     purpose: Purpose = ""
     training: TrainingCounts
+    adapted: TrainingCounts | None = None
     figures: Figures | None = None
     validations: tuple[Figures, ...] = Field((), max_length=MOST_VALIDATIONS)
     lineage: Lineage
@@ -131,6 +135,7 @@ class Card(Claims):
 
     Attributes
     ----------
+    spare_channels : How many of them a recording may lack.
     rate_hz : That it works at. Other signals are resampled.
     lowest_rate_hz : That its bands allow.
     features : How many the classifier takes.
@@ -143,6 +148,7 @@ class Card(Claims):
     classifier: str
     channels: tuple[str, ...]
     electrodes: tuple[str, ...]
+    spare_channels: int = 0
     rate_hz: float
     lowest_rate_hz: float
     window_s: float
@@ -151,4 +157,5 @@ class Card(Claims):
     rule: AlarmRule
     holds_training_rows: bool
     has_fingerprints: bool
+    adaptable: bool = False
     limits: tuple[str, ...]

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, SerializeAsAny, ValidationError, ValidationInfo, field_validator
 
 from ictal.arrays import LARGEST, Number, Positive, Vector
-from ictal.classify import Calibration, Model
+from ictal.classify import Calibration, GuidedTrees, Model
 from ictal.detector import Detector, Encoder, Head, Recipe
 from ictal.errors import InputError, describe_invalid
 from ictal.events import AlarmRule
@@ -18,7 +18,7 @@ from ictal.models.container import InvalidModelError
 from ictal.models.cost import check_cost
 from ictal.models.fingerprints import Fingerprints
 from ictal.models.likeness import Profile
-from ictal.models.scorers import Scorer
+from ictal.models.scorers import Scorer, Trees
 from ictal.parameters import Parameters
 
 _MOST_HEADS = 32
@@ -97,6 +97,21 @@ class Contents(Parameters):
     @property
     def heads(self) -> tuple[StoredHead, ...]:
         return self.head, *self.bands.values()
+
+    @property
+    def spare(self) -> int:
+        return self.encoder.spare(self.recipe.features.channels)
+
+    @property
+    def is_adaptable(self) -> bool:
+        """Trees on pooled channels can be added to. Adapting twice would dilute the first model."""
+        recipe, head = self.recipe, self.head
+        is_whole = head.columns == self.encoder.columns(recipe, frozenset(self.focus))
+        is_trees = isinstance(head.scorer, Trees) and isinstance(recipe.classifier, GuidedTrees)
+        is_plain = head.centre is None and recipe.selection.kind == "none" and not self.bands
+        return bool(
+            self.encoder.rising and is_whole and is_trees and is_plain and not self.claims.adapted
+        )
 
     def detector(self) -> Detector:
         bands = {name: head.restored() for name, head in self.bands.items()}

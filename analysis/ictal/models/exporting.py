@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import singledispatch
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,9 @@ from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
 from ictal.arrays import LARGEST
+from ictal.classify.committees import Committee
 from ictal.classify.estimators import NormalClassifier, ParzenClassifier, ThresholdClassifier
+from ictal.errors import InputError
 from ictal.models.scorers import (
     LEAF,
     Bumps,
@@ -143,6 +146,27 @@ def _boosted(estimator: HistGradientBoostingClassifier, n_columns: int) -> Score
     fields = "is_leaf feature_idx num_threshold value left right missing_go_to_left".split()  # noqa: SIM905
     trees = [_Nodes(*(tree.nodes[name] for name in fields)) for (tree,) in estimator._predictors]
     return _joined(trees, estimator._baseline_prediction.item())
+
+
+@scorer_of.register
+def _exported(estimator: Trees, n_columns: int) -> Scorer:
+    return estimator
+
+
+@scorer_of.register
+def _committee(estimator: Committee, n_columns: int) -> Scorer:
+    trees, bias = [], estimator.bias_
+    for member, weight, columns in estimator.members_:
+        own = scorer_of(member, len(columns))
+        if not isinstance(own, Trees):
+            raise InputError("The signal is flat, so there is nothing to learn from it.")
+        bias += weight * own.bias
+        for root, stop in pairwise([*own.roots, len(own.column)]):
+            column, value = own.column[root:stop], own.value[root:stop]
+            children = own.left[root:stop] - root, own.right[root:stop] - root
+            split = column == LEAF, columns[column], value, weight * value
+            trees.append(_Nodes(*split, *children, own.missing_left[root:stop]))
+    return _joined(trees, bias)
 
 
 def _joined(trees: Sequence[_Nodes], bias: float) -> Trees:

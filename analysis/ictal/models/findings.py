@@ -3,25 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import TypedDict
 
 from ictal.detector import Scores
+from ictal.detector.explanation import Explanation
 from ictal.events import Alarm
 from ictal.labels import to_szcore_tsv
 
 _LONG_S = 600
-
-
-class Part(TypedDict):
-    name: str
-    share: float
-
-
-class Explanation(TypedDict):
-    """What drove an alarm, the largest share first. It is JSON as it stands."""
-
-    channels: list[Part]
-    features: list[Part]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +30,10 @@ class Findings:
         """The alarms as SzCORE events. Leave ``start`` out to withhold the recording's date."""
         events = [(alarm.start_s, alarm.end_s) for alarm in self.alarms]
         confidences = [alarm.confidence for alarm in self.alarms]
-        return to_szcore_tsv(events, self.span_s, start=start, confidences=confidences)
+        channels = [[part["name"] for part in each["channels"]] for each in self.explanations]
+        return to_szcore_tsv(
+            events, self.span_s, start=start, confidences=confidences, channels=channels
+        )
 
 
 def burden_warnings(alarms: Sequence[Alarm], recorded_s: float) -> Iterator[str]:

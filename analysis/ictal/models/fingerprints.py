@@ -37,11 +37,16 @@ class Fingerprints(Parameters):
     hashes: IndexMatrix
 
     @classmethod
-    def of(cls, sources: Sequence[ChannelSource], progress: Progress) -> Self | None:
-        """None if the signal is too short or too flat to be told from any other."""
+    def of(
+        cls, sources: Sequence[ChannelSource], progress: Progress, beside: Self | None = None
+    ) -> Self | None:
+        """None if the signal is too short or too flat to be told from any other.
+
+        With ``beside``, they are added to those.
+        """
         total_s = sum(part.n_samples / each.rate_hz for each in sources for part in each.segments)
-        key, every_s = secrets.token_hex(16), max(_EVERY_S, int(total_s / _ENOUGH))
-        found: set[bytes] = set()
+        every_s = max(_EVERY_S, int(total_s / _ENOUGH))
+        key, found = (beside.key, beside._known()) if beside else (secrets.token_hex(16), set())
         for number, source in enumerate(sources):
             for digest in _digests(source, key, every_s):
                 progress(number / len(sources), "Fingerprinting the training recordings")
@@ -51,16 +56,16 @@ class Fingerprints(Parameters):
 
     def recognise(self, source: ChannelSource) -> bool:
         """Whether a source shares signal with those fingerprinted, be it cut at whole seconds."""
-        known, matched = (
-            set(np.frombuffer(self.hashes.astype("<i4").tobytes(), "V8").tolist()),
-            set(),
-        )
+        known, matched = self._known(), set()
         for digest in _digests(source, self.key, 1):
             if digest in known:
                 matched.add(digest)
                 if len(matched) == _MATCHES:
                     return True
         return False
+
+    def _known(self) -> set[bytes]:
+        return set(np.frombuffer(self.hashes.astype("<i4").tobytes(), "V8").tolist())
 
     @property
     def is_whole(self) -> bool:

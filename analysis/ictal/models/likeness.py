@@ -29,6 +29,7 @@ _TAIL = 0.05
 _AMPLITUDE_MARGIN_DB, _SHARE_MARGIN_DB = 3.0, 6.0
 _WRONG_UNIT_DB = 40.0
 _FLOOR = 1e-30
+_WILD_DB, _WILD_AND_FAST_DB = 20.0, 15.5
 
 Decibels = Annotated[float, Field(ge=-1000, le=1000)]
 Range = tuple[Decibels, Decibels]
@@ -46,9 +47,15 @@ class Profile(Parameters):
 
     @classmethod
     def learn(
-        cls, recordings: Sequence[tuple[ChannelSource, Sequence[Interval]]], progress: Progress
+        cls,
+        recordings: Sequence[tuple[ChannelSource, Sequence[Interval]]],
+        progress: Progress,
+        top_hz: float = np.inf,
     ) -> Self:
-        """From sources with their seizures, which are sampled apart because they are rare."""
+        """From sources with their seizures, which are sampled apart because they are rare.
+
+        Bands from ``top_hz`` up are left out: the model never sees them.
+        """
         count = min(max(_TRAINING_BLOCKS // len(recordings), _FEWEST_BLOCKS), BLOCKS)
         anywhere, ictal = [], []
         for number, (source, seizures) in enumerate(recordings):
@@ -60,7 +67,17 @@ class Profile(Parameters):
             known = [values for pool in pools if len(values := pool[np.isfinite(pool)])]
             edges = [np.quantile(values, [_TAIL, 1 - _TAIL]).round(1) for values in known]
             ranges.append((np.min(edges), np.max(edges)) if edges else None)
-        return cls(ranges=tuple(ranges))
+        lows_hz = (low for low, _ in (_WHOLE_HZ, *_BANDS_HZ))
+        return cls(
+            ranges=tuple(
+                r if low < top_hz else None for r, low in zip(ranges, lows_hz, strict=True)
+            )
+        )
+
+    def widened(self, other: "Profile") -> "Profile":
+        """The ranges that hold both."""
+        pairs = zip(self.ranges, other.ranges, strict=True)
+        return Profile(ranges=tuple((min(*a, *b), max(*a, *b)) if a and b else a for a, b in pairs))
 
     def warnings(self, blocks: Blocks, channels: Sequence[str]) -> list[str]:
         """What is amiss in a recording's blocks, in plain words."""
@@ -94,6 +111,15 @@ class Profile(Parameters):
                 f"{a}–{b}" for (a, b), s in zip(_BANDS_HZ, sides, strict=True) if s == side
             ]:
                 yield f"far {word} of its power lies at {', '.join(bands)} Hz"
+
+
+def wild_channels(blocks: Blocks, channels: Sequence[str]) -> list[str]:
+    """Those that in most blocks lie far above the median channel, overall or from 13 to 30 Hz."""
+    whole, fast_share = blocks[..., 0], blocks[..., 1 + _BANDS_HZ.index((13, 30))]
+    is_wild = np.zeros(whole.shape, dtype=bool)
+    for level, most_db in ((whole, _WILD_DB), (whole + fast_share, _WILD_AND_FAST_DB)):
+        is_wild |= level > _median(level.T)[:, np.newaxis] + most_db
+    return [name for name, share in zip(channels, is_wild.mean(axis=0), strict=True) if share > 0.5]
 
 
 def sample_blocks(

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ictal.detector import Scores, Signal
+from ictal.detector.memory import Memory
 from ictal.detector.signals import at_working_rate
 from ictal.errors import InputError
 from ictal.events import Alarm
@@ -58,9 +59,11 @@ class LiveDetector:
         if problem := needs.problem(contents, labels, rates_hz):
             raise InputError(problem)
         settings = contents.recipe.features.model_copy(update={"rate_hz": contents.rate_hz})
-        self._detector, self._profile = replace(contents.detector(), bands={}), contents.profile
-        self._rate_warnings = tuple(needs.rate_warnings(contents, labels, rates_hz))
-        self._n_signals, self._derive = len(labels), deriving(labels, settings.channels)
+        self._detector = replace(contents.detector(), bands={})
+        self._memory = Memory(contents.recipe)
+        self._contents, self._labels = contents, tuple(labels)
+        self._header_warnings = tuple(needs.header_warnings(contents, labels, rates_hz))
+        self._derive = deriving(labels, settings.channels, contents.spare)
         self._arrived = GrowingSource(settings.channels, rate_hz, start_s)
         self._working = at_working_rate(self._arrived, settings)
         self._grid = WindowGrid(settings.length_s, settings.shift_s, self._working.rate_hz)
@@ -90,17 +93,18 @@ class LiveDetector:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What :meth:`TrainedModel.check` would say of the last four minutes."""
-        unlike = self._profile.warnings(np.array(self._blocks), self._arrived.names)
-        return *self._rate_warnings, *unlike
+        unlike = needs.signal_warnings(self._contents, self._labels, np.array(self._blocks))
+        return *self._header_warnings, *unlike
 
     def push(self, samples: ArrayLike) -> Update:
         """Take the next samples, shaped (signals, samples) in µV. Refused ones change nothing."""
         with np.errstate(all="ignore"):
-            channels = self._derive(as_samples(samples, self._n_signals))
+            channels = self._derive(as_samples(samples, len(self._labels)))
         refuse_missing_values(channels, self._arrived.names)
         step = math.ceil(_PIECE_S * self._arrived.rate_hz)
         pieces = (channels[:, first : first + step] for first in range(0, channels.shape[1], step))
-        scores = self._detector.score_rows(table for piece in pieces for table in self._take(piece))
+        tables = (table for piece in pieces for table in self._take(piece))
+        scores = self._detector.score_rows(tables, [self._memory])
         return Update(scores, *self._alarms.push(scores.start_s, scores.end_s, scores.score))
 
     def gap(self, start_s: float) -> None:

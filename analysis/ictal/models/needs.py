@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ictal.errors import InputError
 from ictal.features import check_settings
 from ictal.filters import parse_band
 from ictal.methods import METHODS
 from ictal.models.card import Card
 from ictal.models.contents import Contents
-from ictal.montage import derived_rate, electrodes_of
+from ictal.models.likeness import Blocks, wild_channels
+from ictal.montage import derived_rate, electrodes_of, missing_electrodes
 from ictal.scores.events import ENOUGH_HOURS
 
 _LOWEST_EEG_RATE_HZ = 50
@@ -19,7 +22,7 @@ def problem(contents: Contents, labels: Sequence[str], rates_hz: Sequence[float]
     """Why signals with these labels and rates cannot be scored, if they cannot."""
     settings = contents.recipe.features
     try:
-        rate_hz = derived_rate(labels, rates_hz, settings.channels)
+        rate_hz = derived_rate(labels, rates_hz, settings.channels, contents.spare)
         if rate_hz < (lowest_hz := _lowest_rate_hz(contents)):
             return (
                 f"The recording's rate of {rate_hz:g} Hz is too low for this model, which looks at "
@@ -32,12 +35,40 @@ def problem(contents: Contents, labels: Sequence[str], rates_hz: Sequence[float]
     return None
 
 
-def rate_warnings(
+def given_channels(contents: Contents, labels: Sequence[str]) -> list[str]:
+    """Those of the model's channels that signals with these labels give."""
+    channels = contents.recipe.features.channels
+    return [channel for channel in channels if not missing_electrodes(labels, [channel])]
+
+
+def signal_warnings(contents: Contents, labels: Sequence[str], blocks: Blocks) -> list[str]:
+    """What is amiss in blocks of the model's channels."""
+    if not len(blocks):
+        return []
+    given = given_channels(contents, labels)
+    blocks = blocks[:, np.isin(contents.recipe.features.channels, given)]
+    found = contents.profile.warnings(blocks, given)
+    if contents.spare and (wild := wild_channels(blocks, given)):
+        found.append(
+            f"The signal is mostly far larger or noisier in {', '.join(wild)} than elsewhere. "
+            "The model leaves a channel out while that is so. Check the electrodes."
+        )
+    return found
+
+
+def header_warnings(
     contents: Contents, labels: Sequence[str], rates_hz: Sequence[float]
 ) -> Iterator[str]:
-    """A rate that passes may still lack what unfiltered features, or one slow channel, need."""
+    """What is amiss with signals that have no :func:`problem`."""
     settings = contents.recipe.features
-    rate_hz = min(derived_rate(labels, rates_hz, [channel]) for channel in settings.channels)
+    given = given_channels(contents, labels)
+    if absent := [channel for channel in settings.channels if channel not in given]:
+        yield (
+            f"The recording lacks {', '.join(missing_electrodes(labels, absent))}, so the model "
+            f"ran without {', '.join(absent)}. A seizure that shows only there is missed."
+        )
+    # A rate that passes may still lack what unfiltered features, or one slow channel, need.
+    rate_hz = min(derived_rate(labels, rates_hz, [channel]) for channel in given)
     is_unfiltered = any(not parse_band(band).edges_hz for band in settings.bands) or any(
         feature.pooled for feature in settings.tabled_features
     )
@@ -60,6 +91,7 @@ def card_of(contents: Contents) -> Card:
         classifier=recipe.classifier.model_config.get("title") or recipe.classifier.kind,
         channels=settings.channels,
         electrodes=tuple(dict.fromkeys(electrodes)),
+        spare_channels=contents.spare,
         rate_hz=contents.rate_hz,
         lowest_rate_hz=_lowest_rate_hz(contents),
         window_s=settings.length_s,
@@ -68,6 +100,7 @@ def card_of(contents: Contents) -> Card:
         rule=contents.head.rule,
         holds_training_rows=holds_rows,
         has_fingerprints=contents.fingerprints is not None,
+        adaptable=contents.is_adaptable,
         limits=tuple(_limits(contents)),
     )
 
@@ -87,7 +120,10 @@ def _limits(contents: Contents) -> Iterator[str]:
         "On EEG from other equipment or another kind of patient it may fail completely. "
         "Validate it on your own labelled recordings first."
     )
-    if training.synthetic:
+    adapted = contents.claims.adapted
+    if adapted:
+        yield "It was adapted to one person, and is meant for that person alone."
+    if training.synthetic or (adapted and adapted.synthetic):
         yield "It learnt from synthetic EEG, so it is a demonstration and not for real recordings."
     if training.people == 1:
         yield "It learnt from one person, and may not suit anyone else."

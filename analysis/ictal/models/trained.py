@@ -11,7 +11,6 @@ from ictal.detector import Detector
 from ictal.errors import InputError
 from ictal.events import AlarmRule
 from ictal.experiment import ExperimentSpec
-from ictal.features import open_channels
 from ictal.files import written_whole
 from ictal.limits import MAX_MODEL_BYTES
 from ictal.models import needs
@@ -21,7 +20,6 @@ from ictal.models.contents import Contents
 from ictal.models.findings import Findings, burden_warnings
 from ictal.models.likeness import sample_blocks
 from ictal.models.live import LiveDetector
-from ictal.montage import missing_electrodes
 from ictal.progress import Progress, silent
 from ictal.read import Recording
 
@@ -92,10 +90,13 @@ class TrainedModel:
 
         None if it has no fingerprints to tell by.
         """
-        settings, fingerprints = self._contents.recipe.features, self._contents.fingerprints
-        if missing_electrodes(recording.labels, settings.channels):
+        contents = self._contents
+        given = needs.given_channels(contents, recording.labels)
+        if len(given) + contents.spare < len(contents.recipe.features.channels):
             return False
-        return fingerprints and fingerprints.recognise(open_channels(recording, settings))
+        return contents.fingerprints and contents.fingerprints.recognise(
+            self.detector.open(recording)
+        )
 
     def problem(self, labels: Sequence[str], rates_hz: Sequence[float]) -> str | None:
         """Why it cannot run on usable signals with these labels and rates, if it cannot."""
@@ -119,10 +120,10 @@ class TrainedModel:
                 f"The model's window of {settings.length_s:g} s does not fit in the recording: "
                 f"its longest stretch of signal lasts {longest_s:g} s."
             )
-        blocks = sample_blocks(open_channels(recording, settings))
+        blocks = sample_blocks(self.detector.open(recording))
         return (
-            *needs.rate_warnings(self._contents, recording.labels, rates_hz),
-            *self._contents.profile.warnings(blocks, settings.channels),
+            *needs.header_warnings(self._contents, recording.labels, rates_hz),
+            *needs.signal_warnings(self._contents, recording.labels, blocks),
         )
 
     def detect(self, recording: Recording, *, progress: Progress = silent) -> Findings:
@@ -132,7 +133,14 @@ class TrainedModel:
         scores = detector.score(recording, focus=self.focus, progress=progress)
         alarms = detector.alarms(scores, recording)
         warnings += tuple(burden_warnings(alarms, recording.duration_s))
-        return Findings(alarms, scores, self.rule.threshold, warnings, recording.span_s)
+        source, explanations = detector.open(recording), []
+        for alarm in alarms:
+            progress(1, "Explaining the alarms")
+            if not (explanation := detector.explain(alarm, scores, source)):
+                break
+            explanations.append(explanation)
+        threshold, span_s = self.rule.threshold, recording.span_s
+        return Findings(alarms, scores, threshold, warnings, span_s, tuple(explanations))
 
     def live(self, labels: Sequence[str], rate_hz: float, *, start_s: float = 0.0) -> LiveDetector:
         """Start to detect in samples as they arrive, from signals that share one rate.

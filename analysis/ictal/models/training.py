@@ -9,7 +9,7 @@ from ictal.detector import Fit, Head, Recipe, TableProvider
 from ictal.experiment import ExperimentSpec
 from ictal.experiment.channels import Header
 from ictal.experiment.preparation import resolve
-from ictal.features import VERSION, channels_in_focus, open_channels
+from ictal.features import VERSION, channels_in_focus
 from ictal.models.card import Claims, Figures, Lineage, TrainingCounts
 from ictal.models.container import pack
 from ictal.models.contents import Contents, StoredHead
@@ -23,6 +23,7 @@ from ictal.progress import Progress, portion, silent
 from ictal.train import train
 
 _SOFTWARE = ("ictalab", "numpy", "scikit-learn", "scipy")
+_USED = 0.45  # of the working rate
 _NO_FIGURES = "The model's card has no figures: the test "
 
 
@@ -59,19 +60,14 @@ def train_model(
     focus = channels_in_focus(settings.channels, marked)
     check_cost(resolved, settings.rate_hz or recorded_rate_hz, frozenset(focus))
     figures, notices = _honest_figures(evaluation, synthetic)
-    lineage = Lineage(
-        trained_on=date.today(),
-        software={name: version(name) for name in _SOFTWARE},
-        seed=spec.seed,
-        parent=parent,
-    )
+    lineage = lineage_of(spec, parent)
     # Made first, so that a purpose that is too long is refused before the work.
-    counts = _counts(headers, synthetic)
+    counts = counts_of(headers, synthetic)
     claims = Claims(purpose=purpose, training=counts, figures=figures, lineage=lineage)
 
     fit = train(cases, spec, tables=tables, progress=portion(progress, 0, 0.9))
     detector = fit.detector
-    sources = [open_channels(header.case.open(), settings) for header in headers]
+    sources = [detector.open(header.case.open()) for header in headers]
     labelled = [(s, header.case.seizures or ()) for s, header in zip(sources, headers, strict=True)]
     contents = Contents.model_construct(
         feature_code=VERSION,
@@ -80,16 +76,21 @@ def train_model(
         recorded_rate_hz=recorded_rate_hz,
         focus=focus,
         encoder=detector.encoder,
-        head=_stored(detector.head),
-        bands={name: _stored(head) for name, head in detector.bands.items()},
-        profile=Profile.learn(labelled, portion(progress, 0.9, 0.93)),
+        head=stored_head(detector.head),
+        bands={name: stored_head(head) for name, head in detector.bands.items()},
+        profile=Profile.learn(labelled, portion(progress, 0.9, 0.93), _USED * detector.rate_hz),
         fingerprints=Fingerprints.of(sources, portion(progress, 0.93, 1)) if fingerprints else None,
-        claims=claims.model_copy(update={"training": _counts(headers, synthetic, fit)}),
+        claims=claims.model_copy(update={"training": counts_of(headers, synthetic, fit)}),
     )
     return TrainedModel(pack(contents.model_dump())), (*fit.notices, *notices)
 
 
-def _stored(head: Head) -> StoredHead:
+def lineage_of(spec: ExperimentSpec, parent: str | None) -> Lineage:
+    software = {name: version(name) for name in _SOFTWARE}
+    return Lineage(trained_on=date.today(), software=software, seed=spec.seed, parent=parent)
+
+
+def stored_head(head: Head) -> StoredHead:
     model = head.model
     return StoredHead(
         columns=model.columns,
@@ -104,7 +105,7 @@ def _stored(head: Head) -> StoredHead:
     )
 
 
-def _counts(headers: Sequence[Header], synthetic: bool, fit: Fit | None = None) -> TrainingCounts:
+def counts_of(headers: Sequence[Header], synthetic: bool, fit: Fit | None = None) -> TrainingCounts:
     recorded_seizures = [
         sum(max(min(offset, end) - max(onset, start), 0) for start, end in header.stretches)
         for header in headers

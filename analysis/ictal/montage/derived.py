@@ -11,7 +11,7 @@ from ictal.read import Recording
 from ictal.sources import ChannelSource
 
 
-def derive(recording: Recording, channels: Sequence[str]) -> ChannelSource:
+def derive(recording: Recording, channels: Sequence[str], spare: int = 0) -> ChannelSource:
     """Channels in µV, whatever montage the recording was made in.
 
     Parameters
@@ -19,13 +19,14 @@ def derive(recording: Recording, channels: Sequence[str]) -> ChannelSource:
     channels : Electrodes (``FP1``), pairs (``FP1-F7``), electrodes against the average
         (``FP1-AVG``) or the labels of other signals. The result carries these names.
         If their signals differ in rate, the slower ones are resampled to the fastest.
+    spare : So many channels may be missing. They come flat, for a reader that skips flat ones.
 
     Raises
     ------
     InputError
-        Naming the electrodes that are missing. None is ever filled with zeros.
+        Naming the electrodes that are missing. Beyond ``spare``, none is filled with zeros.
     """
-    recipes, average, needed = _plan(recording.labels, channels)
+    recipes, average, needed = _plan(recording.labels, channels, spare)
     usable = [position for position, signal in enumerate(recording.signals) if not signal.problem]
     by_rate: dict[float, list[int]] = {}
     for member in needed:
@@ -38,30 +39,34 @@ def derive(recording: Recording, channels: Sequence[str]) -> ChannelSource:
 
 
 def deriving(
-    labels: Sequence[str], channels: Sequence[str]
+    labels: Sequence[str], channels: Sequence[str], spare: int = 0
 ) -> Callable[[NDArray[np.float64]], NDArray[np.float64]]:
     """What :func:`derive` does, for arrays shaped (signals, samples) that share a rate."""
-    recipes, average, _ = _plan(labels, channels)
+    recipes, average, _ = _plan(labels, channels, spare)
     return lambda samples: _combine(recipes, average, dict(enumerate(samples)), samples.shape[1])
 
 
 def derived_rate(
-    labels: Sequence[str], rates_hz: Sequence[float], channels: Sequence[str]
+    labels: Sequence[str], rates_hz: Sequence[float], channels: Sequence[str], spare: int = 0
 ) -> float:
     """The rate that :func:`derive` gives, from the usable signals' labels and rates alone."""
-    _, _, needed = _plan(labels, channels)
+    _, _, needed = _plan(labels, channels, spare)
     return max(rates_hz[position] for position in needed)
 
 
-def _plan(labels: Sequence[str], channels: Sequence[str]) -> tuple[list[Recipe], Terms, list[int]]:
+def _plan(
+    labels: Sequence[str], channels: Sequence[str], spare: int
+) -> tuple[list[Recipe], Terms, list[int]]:
     """Each channel's recipe, the average if any uses it, and the signals that they all need."""
     if not channels:
         raise InputError("No channel is chosen, or the recording holds no EEG signal.")
     wiring = Wiring(labels)
     found = {channel: wiring.recipe(channel) for channel in channels}
-    recipes = [recipe for channel in channels if (recipe := found[channel])]
-    if len(recipes) < len(channels):
-        raise InputError(_explain(wiring, [name for name in found if found[name] is None]))
+    lacking = [name for name in found if found[name] is None]
+    if len(lacking) > spare:
+        allowance = f" At most {spare} of the {len(found)} channels may be missing." * bool(spare)
+        raise InputError(_explain(wiring, lacking) + allowance)
+    recipes = [found[channel] or Recipe({}) for channel in channels]
     average = (wiring.average() or {}) if any(recipe.averaged for recipe in recipes) else {}
     needed = {*average, *(term for recipe in recipes for term in recipe.terms)}
     return recipes, average, sorted(needed)

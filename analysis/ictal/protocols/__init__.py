@@ -2,6 +2,7 @@
 
 from ictal.protocols.inner import InnerFolds
 from ictal.protocols.kinds import (
+    SHUFFLED_WINDOWS,
     AsPublished,
     Chronological,
     Holdout,
@@ -14,6 +15,7 @@ from ictal.protocols.kinds import (
 from ictal.protocols.splits import Grouping, Lot, Part, Plan, Split
 
 __all__ = [
+    "SHUFFLED_WINDOWS",
     "AsPublished",
     "Chronological",
     "Grouping",

@@ -216,6 +216,9 @@ class Holdout(Parameters):
         return tested, notices
 
 
+SHUFFLED_WINDOWS = PaperSplit("", "one-for-all", "window", folds=5)
+
+
 class AsPublished(Parameters):
     """The paper's own split, which flatters the method. An honest run is shown beside it."""
 
@@ -236,8 +239,10 @@ class AsPublished(Parameters):
 
     def plan(self, cases: Sequence[Case], paper: PaperSplit, seed: int) -> Plan:
         notices = [f"The paper {paper.description}."]
+        if paper is SHUFFLED_WINDOWS:
+            notices = ["The method has no paper, so its windows were shuffled, as many papers do."]
         if self.split == "shuffled-windows":
-            paper, notices = PaperSplit("", "one-for-all", "window", folds=5), []
+            paper, notices = SHUFFLED_WINDOWS, []
         if self.models != "paper":
             paper = replace(paper, models=self.models)
         folds = min(paper.folds, self.max_folds)

@@ -48,7 +48,8 @@ def methods_paragraph(
         f"{_count(len(summary['folds']), 'fold')}, which tested"
     )
     sentences = [
-        f"Seizures were detected with the “{method.title}” method, after {method.citation}",
+        f"Seizures were detected with the “{method.title}” method"
+        + (f", after {method.citation}" if method.citation else " of Ictalab."),
         _signal(spec),
         options and f"The method's own settings were: {options}.",
         "A window counted as ictal when at least half of it lay in a marked seizure.",

@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ictal.experiment import ExperimentSpec
+from ictal.features.settings import OF_THE_SIGNAL
 from ictal.methods import METHODS
 from ictal.parameters import Parameters
-
-OF_THE_SIGNAL = ("length_s", "shift_s", "channels", "rate_hz")
-"""The feature settings that count for a method that measures the signal itself."""
 
 GENERAL = "General"
 
@@ -51,5 +49,6 @@ def list_settings(spec: ExperimentSpec) -> Iterator[Setting]:
             unused = name == "features" and not method.uses_tables and key not in OF_THE_SIGNAL
             if key != "kind" and not unused:
                 own = getattr(value, key)
-                text = "tuned" if name == "alarm" and own is None else in_words(own)
+                is_tuned = name == "alarm" and own is None and key != "false_alarms_per_day"
+                text = "tuned" if is_tuned else in_words(own)
                 yield Setting(f"{name}.{key}", title, inner.title or key, own, text)

@@ -21,22 +21,26 @@ def print_card(model: TrainedModel, as_json: bool) -> None:
 
 
 def _entries(card: Card) -> Iterator[tuple[str, str]]:
-    training, rule, lineage = card.training, card.rule, card.lineage
+    rule, lineage = card.rule, card.lineage
     if card.purpose:
         yield "Purpose", card.purpose
     yield "Method", f"{card.title}. {card.classifier}; features: {card.features:,}."
-    yield "Needs", f"{', '.join(card.electrodes)}, at {card.lowest_rate_hz:g} Hz or more."
+    spare = f" Up to {card.spare_channels} of its {len(card.channels)} channels may be missing."
+    needs = f"{', '.join(card.electrodes)}, at {card.lowest_rate_hz:g} Hz or more."
+    yield "Needs", needs + spare * bool(card.spare_channels)
     yield "Windows", f"{card.window_s:g} s every {card.shift_s:g} s, at {card.rate_hz:g} Hz."
     yield (
         "Alarm",
         f"A score of {rule.threshold:.3g}, averaged over {rule.smoothing_s:g} s, for "
         f"{rule.min_duration_s:g} s.",
     )
-    yield (
-        "Training",
-        f"People: {training.people:,}; recordings: {training.recordings:,}; seizures: "
-        f"{training.seizures:,}; hours: {training.recorded_s / 3600:,.2f}.",
-    )
+    for heading, counts in (("Training", card.training), ("Adapted", card.adapted)):
+        if counts:
+            yield (
+                heading,
+                f"People: {counts.people:,}; recordings: {counts.recordings:,}; seizures: "
+                f"{counts.seizures:,}; hours: {counts.recorded_s / 3600:,.2f}.",
+            )
     if card.figures:
         yield "Test", _described(card.figures)
     for figures in card.validations:

@@ -13,7 +13,8 @@ from pydantic.fields import FieldInfo
 from ictal.cases import Case
 from ictal.errors import InputError
 from ictal.experiment import ExperimentSpec
-from ictal.methods import DEFAULT_METHOD, METHODS
+from ictal.experiment.spec import default_method
+from ictal.methods import CATALOGUE_METHOD, DEFAULT_METHOD, METHODS
 from ictalab.cli._sets import (
     CHANNEL_SETS,
     FEATURE_SETS,
@@ -44,7 +45,9 @@ def experiment_options(function: Callable[..., None]) -> Callable[..., None]:
     """Add the options that :func:`read_spec` takes."""
     options = [
         click.option(
-            "--method", type=click.Choice(list(METHODS)), help=f"[default: {DEFAULT_METHOD}]"
+            "--method",
+            type=click.Choice(list(METHODS)),
+            help=f"[default: {DEFAULT_METHOD}; {CATALOGUE_METHOD} if features or bands are chosen]",
         ),
         *(
             click.option(flag, multiple=True, metavar="VALUE", help=_short_help(path))
@@ -85,6 +88,9 @@ def read_spec(
         changes[path.strip().removesuffix(".kind")] = text.strip()
     if "protocol.holdout" in changes and "protocol" not in given:
         changes.setdefault("protocol", "holdout")
+    chosen = [path.removeprefix("features.") for path in changes if path.startswith("features.")]
+    if default_method(chosen) != DEFAULT_METHOD:
+        given.setdefault("method", default_method(chosen))
     # A step's kind decides which settings it has, so kinds go first.
     for path in [path for path in changes if _kinds(path)]:
         kind = changes.pop(path)

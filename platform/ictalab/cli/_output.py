@@ -2,10 +2,14 @@
 
 import json
 import time
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import click
 
+from ictal.errors import InputError
 from ictal.progress import Progress
 
 json_option = click.option(
@@ -23,6 +27,13 @@ def warn(text: str) -> None:
 
 def notify(text: str) -> None:
     click.echo(f"notice: {text}", err=True)
+
+
+def refuse_replacing_data(out: Path, folders: Iterable[Path]) -> None:
+    """A model may replace an earlier model among the data, but nothing else there."""
+    is_input = any(out.resolve().is_relative_to(folder.resolve()) for folder in folders)
+    if is_input and out.is_file() and not zipfile.is_zipfile(out):
+        raise InputError(f"--out would replace {out.name}, which is part of the data.")
 
 
 def progress_printer(every_s: float = 2.0) -> Progress:

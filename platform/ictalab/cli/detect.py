@@ -1,6 +1,7 @@
 """``ictalab detect``: the seizures that a model finds in one recording."""
 
 from contextlib import ExitStack
+from itertools import zip_longest
 from pathlib import Path
 
 import click
@@ -15,6 +16,7 @@ from ictalab.cli._reading import read_file, reading_options
 
 _INPUT = click.Path(exists=True, dir_okay=False, path_type=Path)
 _OUTPUT = click.Path(dir_okay=False, path_type=Path)
+_PARTS_SHOWN = 3
 _ROWS_AT_ONCE = 10_000
 
 
@@ -58,11 +60,18 @@ def command(
     for warning in warnings:
         warn(warning)
     if as_json:
-        alarms = [alarm._asdict() for alarm in findings.alarms]
+        explained = zip_longest(findings.alarms, findings.explanations)
+        alarms = [alarm._asdict() | {"explanation": why} for alarm, why in explained]
         print_json({"alarms": alarms, "threshold": findings.threshold, "warnings": warnings})
     else:
         count = len(findings.alarms)
         click.echo(f"Wrote {count:,} alarm{'s' * (count != 1)} to {out}")
+        for alarm, why in zip(findings.alarms, findings.explanations, strict=False):
+            channels, features = (
+                ", ".join(f"{part['name']} {part['share']:.0%}" for part in parts[:_PARTS_SHOWN])
+                for parts in (why["channels"], why["features"])
+            )
+            click.echo(f"{alarm.start_s:g}–{alarm.end_s:g} s: {channels}; {features}")
 
 
 def _refuse_clashes(paths: dict[str, Path | None]) -> None:

@@ -1,6 +1,5 @@
 """``ictalab train``: one model file from folders of labelled recordings."""
 
-import zipfile
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,14 +9,13 @@ import joblib
 
 from ictal.datasets import load_cases
 from ictal.detector import compute_tables
-from ictal.errors import InputError
 from ictal.evaluate import evaluate
 from ictal.files import written_whole
 from ictal.models import SUFFIX, train_model
 from ictal.progress import portion
 from ictalab.cli._card import ROWS_WARNING, print_card
 from ictalab.cli._experiment import experiment_options, name_channels, read_spec
-from ictalab.cli._output import json_option, notify, progress_printer, warn
+from ictalab.cli._output import json_option, notify, progress_printer, refuse_replacing_data, warn
 from ictalab.cli._reading import reading_options
 
 _TESTING_SHARE = 0.8
@@ -62,9 +60,7 @@ def command(
     method is first tested that way, and the pooled figures go on the model's card.
     """
     spec, is_tested = read_spec(**options)
-    is_input = any(out.resolve().is_relative_to(folder.resolve()) for folder in folders)
-    if is_input and out.is_file() and not zipfile.is_zipfile(out):
-        raise InputError(f"--out would replace {out.name}, which is part of the data.")
+    refuse_replacing_data(out, folders)
     with written_whole(out) as unfinished:
         dataset = load_cases(*folders, rate_hz=rate_hz, unit=unit)
         spec = name_channels(spec, dataset.cases)

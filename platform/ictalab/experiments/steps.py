@@ -8,9 +8,10 @@ from typing import Any
 from django import forms
 
 from ictal.experiment import ExperimentSpec
+from ictal.features.settings import OF_THE_SIGNAL
 from ictal.methods import METHODS
 from ictal.parameters import Parameters
-from ictal.report.settings import OF_THE_SIGNAL, in_words, title_of
+from ictal.report.settings import in_words, title_of
 from ictalab.web.schema_forms import ListField, SettingsForm, kinds_of
 
 _MAIN = (*OF_THE_SIGNAL, "bands", "features")

@@ -110,7 +110,7 @@ def test_mixed_recordings_are_brought_to_what_they_share(tmp_path):
         seizure_case(tmp_path, 2, 0, labels=("LH1", "LH2")),
         replace(usual, key="bare", name="bare.edf", seizures=None),
     ]
-    prepared = prepare(ExperimentSpec.of(), mixed)
+    prepared = prepare(ExperimentSpec.of("training-builder"), mixed)
     features, said = prepared.spec.features, " ".join(prepared.notices)
     assert [case.key for case in prepared.cases] == ["p0/0", "p0/1", "p1/0"]
     assert (features.channels, features.rate_hz) == (LONGITUDINAL_BIPOLAR[:-1], 200)

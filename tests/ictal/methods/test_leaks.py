@@ -8,10 +8,11 @@ from sklearn.metrics import roc_auc_score
 
 from ictal.evaluate import evaluate
 from ictal.experiment import ExperimentSpec, prepare
+from ictal.methods import METHODS
 from ictal.montage import derive
 from ictal.sources import ArraySource, Segment
 from ictal.train import train
-from tests.support.cases import PUBLISHED, quick, seizure_case, seizure_cases, write_case
+from tests.support.cases import quick, seizure_case, seizure_cases, write_case
 
 HOLD_P2 = {"kind": "holdout", "holdout": ["p2"]}
 SHUFFLED = {"kind": "as-published", "split": "shuffled-windows"}
@@ -22,7 +23,7 @@ def cases(tmp_path_factory):
     return seizure_cases(tmp_path_factory.mktemp("seizures"))
 
 
-@pytest.fixture(scope="module", params=PUBLISHED)
+@pytest.fixture(scope="module", params=METHODS)
 def run(request, cases):
     spec = ExperimentSpec.of(**quick(request.param, protocol=HOLD_P2))
     return spec, evaluate(cases, spec)
@@ -129,7 +130,7 @@ def noise_by_patient(tmp_path_factory):
     return cases
 
 
-@pytest.mark.parametrize("method", PUBLISHED)
+@pytest.mark.parametrize("method", METHODS)
 def test_recognising_the_patient_pays_only_when_windows_are_shuffled(method, noise_by_patient):
     # A straight boundary cannot memorise patients, so ggd-bands gets a classifier that can.
     changes = {"classifier": {"kind": "knn", "neighbours": [3]}} if method == "ggd-bands" else {}
@@ -155,7 +156,7 @@ def noise_by_position(tmp_path_factory):
     ]
 
 
-@pytest.mark.parametrize("method", PUBLISHED)
+@pytest.mark.parametrize("method", METHODS)
 def test_no_method_can_tell_that_a_recording_has_just_begun(method, noise_by_position):
     spec = ExperimentSpec.of(**quick(method, protocol={"kind": "holdout", "holdout": ["p0", "p1"]}))
     assert auc(evaluate(noise_by_position, spec)) == pytest.approx(0.5, abs=0.1)

@@ -84,7 +84,7 @@ def test_settings_are_listed_with_their_bounds(ictalab):
         (["--protocol", "holdout"], "Name the recordings"),
         (["--holdout", "nobody"], "named 'nobody'"),
         (["--models", "per-patient"], "leave-patient-out has no setting 'models'"),
-        (["--set", "classifier.trees=3"], "classifier svm has no setting 'trees'"),
+        (["--set", "classifier.cost=3"], "classifier guided-trees has no setting 'cost'"),
         (["--set", "colour=red"], "no setting 'colour'"),
         (["--set", "seed"], "NAME=VALUE"),
         (["--set", "alarm.threshold=nan"], "threshold"),

@@ -82,3 +82,17 @@ def test_bad_input_is_one_line_and_costs_no_file(ictalab, tmp_path, night):
         assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
         assert reason in result.err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_the_default_method_is_adapted_and_explains_its_alarms(ictalab, trained, tmp_path):
+    general, own, events = tmp_path / "general.ictal", tmp_path / "own.ictal", tmp_path / "e.tsv"
+    patient = trained / "study/synthetic03"
+    ictalab("train", trained / "study/synthetic01", "--set", "classifier.trees=8", "--out", general)
+    card = json.loads(ictalab("adapt", patient, "--model", general, "--out", own, "--json").out)
+    assert (card["method"], card["adapted"]["seizures"]) == ("boosted", 2)
+    arguments = "detect", patient / "synthetic03_01.edf", "--model", own, "--out", events
+    (alarm,) = json.loads(ictalab(*arguments, "--json").out)["alarms"]
+    names = [part["name"] for part in alarm["explanation"]["channels"]]
+    assert Annotations.loadTsv(str(events)).events[0]["channels"] == names
+    assert f"s: {names[0]} " in ictalab(*arguments).out
+    assert ictalab("adapt", patient, "--model", general, "--out", general).status == 2

@@ -11,7 +11,7 @@ from ninja.pagination import paginate
 
 from ictal.errors import InputError
 from ictal.experiment import ExperimentSpec
-from ictal.methods import METHODS
+from ictal.methods import CATALOGUE_METHOD, METHODS
 from ictalab.experiments import leaderboard, services
 from ictalab.experiments.access import runs_in, visible_run, visible_sweep
 from ictalab.experiments.comparison import Chosen, Comparison
@@ -211,10 +211,11 @@ def _arguments(request: Request, study_id: UUID, wanted: RunIn) -> dict[str, Any
     feature_set = wanted.feature_set and get_object_or_404(
         study.feature_sets, pk=wanted.feature_set
     )
+    named = {"method": CATALOGUE_METHOD} if feature_set else {}
     return {
         "user": request.user,
         "study": study,
-        "spec": ExperimentSpec.model_validate(wanted.spec),
+        "spec": ExperimentSpec.model_validate(named | wanted.spec),
         "recordings": recordings,
         "feature_set": feature_set,
     }

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from ninja import Schema
 
 from ictal.experiment import ExperimentSpec
-from ictal.methods import DEFAULT_METHOD, METHODS
+from ictal.methods import CATALOGUE_METHOD, DEFAULT_METHOD, METHODS
 from ictal.protocols import default_protocol
 from ictalab.accounts.permissions import Ability, require
 from ictalab.experiments import services
@@ -70,7 +70,8 @@ def _form(request: Request, study: Study, settings: ExperimentSpec | None = None
     require(request.user, study.team, Ability.RESEARCH)
     data, origin = submitted(request), from_query(request, _Origin)
     method = (data or request.GET).get("method", "")
-    method = method if method in METHODS else DEFAULT_METHOD
+    if method not in METHODS:
+        method = CATALOGUE_METHOD if origin.feature_set else DEFAULT_METHOD
     if data is not None:
         return ExperimentForm(data, study=study, spec=ExperimentSpec.of(method))
     if origin.clone:

@@ -1,0 +1,201 @@
+"""Our own detector: large, sustained, rhythmic activity wherever it lies, judged by trees."""
+
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import cast
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from pydantic import Field
+
+from ictal.arrays import Number
+from ictal.cases import Case
+from ictal.detector import Encoder, Method, Options, Outcome, Recipe, Signal, Training
+from ictal.detector.copies import Copy
+from ictal.detector.explanation import Explanation, shares_of
+from ictal.detector.signals import window_runs
+from ictal.errors import InputError
+from ictal.features import FeatureSettings, FeatureTable
+from ictal.features.signals import refuse_missing_values
+from ictal.figures.importance import column_shares, share_bars
+from ictal.methods._alterations import Spectra, as_if_at_rest, through_another_amplifier
+from ictal.methods._descriptors import (
+    COLUMNS,
+    DESCRIPTORS,
+    RATE_HZ,
+    RISING,
+    describe,
+    frequencies,
+    pool,
+    spectra_of,
+)
+from ictal.predictions import View
+
+Alteration = Callable[[Spectra, NDArray, np.random.Generator], Spectra]
+
+_BANDS = ("1-24",)
+_LENGTHS_S = range(2, 17)
+_READ_AT_ONCE_S = 240
+_VALUES_AT_ONCE = 1 << 17  # So that the work stays in the processor's cache.
+_USUAL_WINDOWS = 4_000
+_CUES = tuple(dict.fromkeys(descriptor.cue for descriptor in DESCRIPTORS))
+_CUE_OF = np.array([_CUES.index(descriptor.cue) for descriptor in DESCRIPTORS])
+
+
+class BoostedOptions(Options):
+    """How evidence is gathered over time, and what training adds to the recordings."""
+
+    memory_s: float = Field(
+        6,
+        ge=0,
+        le=60,
+        title="Memory (s)",
+        description="The trees' output is averaged over the windows of this much of the past. "
+        "More gives steadier scores and later alarms.",
+    )
+    other_amplifiers: bool = Field(
+        True,
+        title="Copies through other amplifiers",
+        description="Also train on each window with another gain, other filters and lost channels.",
+    )
+    resting_copies: bool = Field(
+        True,
+        title="Copies as if at rest",
+        description="Also train on seizure-free windows made small and steady and given an alpha "
+        "rhythm, so that normal EEG is not taken for a seizure.",
+    )
+
+    def averaged_s(self) -> float:
+        return self.memory_s
+
+
+class PooledChannels(Encoder):
+    """Each channel's descriptors, pooled over the usable channels.
+
+    Attributes
+    ----------
+    usual : Each descriptor's median outside seizures, which an explanation compares with.
+    """
+
+    usual: tuple[Number, ...] = Field(min_length=len(DESCRIPTORS), max_length=len(DESCRIPTORS))
+    rising = RISING
+
+    @classmethod
+    def spare(cls, channels: Sequence[str]) -> int:
+        return len(channels) // 3
+
+    def columns(self, recipe: Recipe, focus: frozenset[str]) -> tuple[str, ...]:
+        return COLUMNS
+
+    def rows(self, signal: Signal, recipe: Recipe, *, padded: bool) -> Iterator[FeatureTable]:
+        return _rows(signal, recipe)
+
+    def explain(
+        self, windows: NDArray, recipe: Recipe, margin: Callable[[FeatureTable], NDArray]
+    ) -> Explanation:
+        channels = recipe.features.channels
+        values, usable = describe(spectra_of(windows), channels)
+        usual = np.clip(self.usual, -1e6, 1e6).astype(np.float32)
+
+        def worth(is_real: NDArray[np.bool_]) -> NDArray[np.float64]:
+            mixed = np.where(is_real[:, np.newaxis], values, usual).reshape(-1, *values.shape[1:])
+            rows, times = pool(mixed, np.tile(usable, (len(is_real), 1))), np.zeros(len(mixed))
+            margins = margin(FeatureTable(times, times, COLUMNS, rows))
+            return margins.reshape(len(is_real), -1).mean(axis=1)
+
+        return Explanation(
+            channels=shares_of(channels, lambda real: worth(real[..., np.newaxis])),
+            features=shares_of(_CUES, lambda real: worth(real[:, np.newaxis, _CUE_OF])),
+        )
+
+
+def _rows(
+    signal: Signal, recipe: Recipe, alter: Alteration | None = None
+) -> Iterator[FeatureTable]:
+    """Nothing in them is learnt, so all the folds of an experiment share them."""
+    name = alter.__name__ if alter else "as recorded"
+    return signal.kept(name, partial(_measure, signal, recipe, alter))
+
+
+def _measure(signal: Signal, recipe: Recipe, alter: Alteration | None) -> Iterator[FeatureTable]:
+    source, settings = signal.source(), recipe.features
+    for run in window_runs(source, settings, _READ_AT_ONCE_S):
+        samples = source.read(run.segment, run.starts[0], run.starts[-1] + run.length)
+        refuse_missing_values(np.ascontiguousarray(samples), source.names)
+        windows = sliding_window_view(samples, run.length, axis=1).swapaxes(0, 1)
+        random = np.random.default_rng([recipe.seed, zlib.crc32(windows[0].tobytes())])
+        step, rows = max(_VALUES_AT_ONCE // windows[0].size, 1), []
+        for first in range(0, len(run.starts), step):
+            spectra = spectra_of(windows[run.starts[first : first + step] - run.starts[0]])
+            if alter:
+                spectra = alter(spectra, frequencies(run.length), random)
+            rows.append(pool(*describe(spectra, settings.channels)))
+        yield FeatureTable(run.start_s, run.end_s, COLUMNS, np.vstack(rows))
+
+
+class Boosted(Method):
+    name = "boosted"
+    title = "Boosted"
+    summary = (
+        "Recommended. Boosted trees look for large, sustained, rhythmic activity anywhere on the "
+        "scalp. It is built for new patients and other equipment, and explains its alarms."
+    )
+    defaults = {
+        "features": {"length_s": 4, "shift_s": 1, "bands": _BANDS, "rate_hz": RATE_HZ},
+        "selection": {"kind": "none"},
+        "balance": {"kind": "class-weights"},
+        "classifier": {"kind": "guided-trees"},
+        "alarm": {"smoothing_s": 0},
+    }
+    options = BoostedOptions
+    encoder = PooledChannels
+    uses_tables = False
+
+    def check(self, recipe: Recipe) -> None:
+        settings = recipe.features
+        own = FeatureSettings(bands=_BANDS, rate_hz=RATE_HZ)
+        fixed = (name for name, _ in own if name not in ("length_s", "shift_s", "channels"))
+        if changed := [name for name in fixed if getattr(settings, name) != getattr(own, name)]:
+            raise InputError(
+                f"The boosted method measures {_BANDS[0]} Hz in its own way, so features."
+                f"{changed[0]} cannot be changed. To choose features, take training-builder."
+            )
+        if settings.length_s not in _LENGTHS_S:
+            raise InputError(
+                f"The boosted method takes windows of {_LENGTHS_S[0]} to {_LENGTHS_S[-1]} whole "
+                f"seconds, not {settings.length_s:g} s."
+            )
+
+    def learn(self, training: Training, recipe: Recipe) -> tuple[Encoder, list[str]]:
+        def tables(case: Case) -> Iterator[FeatureTable]:
+            return _rows(training.signals.of(case), recipe)
+
+        sample = replace(training, tables=tables).sample(
+            _USUAL_WINDOWS, _USUAL_WINDOWS * len(COLUMNS)
+        )
+        free = sample.values if sample.ictal.all() else sample.values[~sample.ictal]
+        _, means, _ = np.median(free, axis=0).reshape(-1, len(DESCRIPTORS))
+        return PooledChannels(usual=tuple(means.tolist())), []
+
+    def copies(self, recipe: Recipe) -> Iterator[Copy]:
+        options = cast(BoostedOptions, recipe.options)
+        if options.other_amplifiers:
+            yield Copy(partial(_rows, recipe=recipe, alter=through_another_amplifier))
+        if options.resting_copies:
+            yield Copy(partial(_rows, recipe=recipe, alter=as_if_at_rest), 0, 2 / 3)
+
+    def views(self, outcome: Outcome) -> Iterator[View]:
+        cues = dict.fromkeys(_CUES, 0.0)
+        for column, share in column_shares(outcome.folds).items():
+            cues[DESCRIPTORS[COLUMNS.index(column) % len(DESCRIPTORS)].cue] += share
+        yield View(
+            title="What the trees go by",
+            help="Each kind of evidence's share of the importance, as the mean of the folds.",
+            figure=share_bars(dict(sorted(cues.items(), key=lambda item: -item[1]))),
+        )
+
+
+METHOD = Boosted()
