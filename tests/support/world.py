@@ -127,7 +127,7 @@ def _furnish(folder, word, third):
         {"features": FEATURES},
         QUICK | {"features": FEATURES, "method": "training-builder"},
     )
-    version, _, spare_version = (imported(team, typed, purpose=f"{long}{n}") for n in range(3))
+    version, _, spare_version = (imported(team, typed, "boosted", f"{long}{n}") for n in range(3))
     model = f"/models/{version.model_id}"
     for number in (2, 1):
         api("PUT", f"{model}/aliases/approved", {"number": number})

@@ -102,6 +102,17 @@ class TrainedModel:
         """Why it cannot run on usable signals with these labels and rates, if it cannot."""
         return needs.problem(self._contents, labels, rates_hz)
 
+    def length_problem(self, stretches: Sequence[tuple[float, float]]) -> str | None:
+        """Why it cannot run on these unbroken stretches of signal, if it cannot."""
+        window_s = self._contents.recipe.features.length_s
+        longest_s = max((end - start for start, end in stretches), default=0)
+        if longest_s >= window_s:
+            return None
+        return (
+            f"The model's window of {window_s:g} s does not fit in the recording: "
+            f"its longest stretch of signal lasts {longest_s:g} s."
+        )
+
     def check(self, recording: Recording) -> tuple[str, ...]:
         """Warnings about a recording, from a sample of its signal.
 
@@ -110,16 +121,10 @@ class TrainedModel:
         InputError
             If it lacks electrodes, has too low a rate, or is shorter than a window.
         """
-        settings = self._contents.recipe.features
         rates_hz = [signal.rate_hz for signal in recording.signals if not signal.problem]
-        if problem := self.problem(recording.labels, rates_hz):
+        problem = self.problem(recording.labels, rates_hz)
+        if problem := problem or self.length_problem(recording.stretches):
             raise InputError(problem)
-        longest_s = max(end - start for start, end in recording.stretches)
-        if longest_s < settings.length_s:
-            raise InputError(
-                f"The model's window of {settings.length_s:g} s does not fit in the recording: "
-                f"its longest stretch of signal lasts {longest_s:g} s."
-            )
         blocks = sample_blocks(self.detector.open(recording))
         return (
             *needs.header_warnings(self._contents, recording.labels, rates_hz),

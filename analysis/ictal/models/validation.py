@@ -1,6 +1,6 @@
 """Testing a model as it is, on labelled recordings."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from ictal.cases import Case
@@ -34,6 +34,8 @@ def evaluate_model(
     labelled = [case for case in ordered if case.seizures is not None]
     if not labelled:
         raise InputError("No recording has seizure labels, and unlabelled is not seizure-free.")
+    uses = Counter(case.name for case in ordered)
+    named = {c.key: c.name if uses[c.name] == 1 else f"{c.patient}/{c.name}" for c in ordered}
     tested: list[RecordingPredictions] = []
     refused: dict[str, list[str]] = defaultdict(list)
     warned: dict[str, list[str]] = defaultdict(list)
@@ -44,20 +46,20 @@ def evaluate_model(
             recording = case.open()
             warnings = model.check(recording)
         except InputError as error:
-            refused[str(error)].append(case.name)
+            refused[str(error)].append(named[case.key])
             continue
         scores = model.detector.score(recording, focus=model.focus, progress=report)
         part = predictions_of(model.detector, scores, case, recording.stretches, Part((case,)))
         tested.append(part)
         for warning in (*warnings, *burden_warnings(part.alarms(), part.recorded_s)):
-            warned[warning].append(case.name)
+            warned[warning].append(named[case.key])
         if model.trained_on(recording):
-            seen.append(case.name)
+            seen.append(named[case.key])
     notices = [f"Left out: {listed(names)}. {reason}" for reason, names in refused.items()]
     if not tested:
         reason, names = next(iter(refused.items()))
         raise InputError(f"The model can run on none of the recordings. {names[0]}: {reason}")
-    if unlabelled := [case.name for case in ordered if case.seizures is None]:
+    if unlabelled := [named[case.key] for case in ordered if case.seizures is None]:
         notices.append(f"Left out for want of labels: {listed(unlabelled)}.")
     return Evaluation(
         spec=model.spec.model_dump(mode="json") | {"protocol": {"kind": FIXED_MODEL}},

@@ -2,11 +2,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
+from django.template.defaultfilters import pluralize
 
 from ictal.models import SUFFIX
 from ictalab.accounts.models import Team
+from ictalab.registry.adaptations import adaptable_patients
 from ictalab.registry.models import LONGEST_NAME, Version
 from ictalab.registry.sharing import disclosures, other_teams
+from ictalab.studies.models import Patient, Study
 
 
 class RegisterForm(forms.Form):
@@ -37,6 +40,29 @@ class RegisterForm(forms.Form):
         usable = Version.objects.usable_by(team).select_related("model__team")
         parent.queryset = usable.order_by("model__name", "model", "-number")
         parent.label_from_instance = lambda version: f"{version} ({version.model.team})"
+
+
+class AdaptForm(forms.Form):
+    patient = forms.ModelChoiceField(
+        Patient.objects.none(),
+        empty_label=None,
+        help_text="Those with a seizure in a labelled recording.",
+    )
+    name = forms.CharField(
+        label="Model name",
+        max_length=LONGEST_NAME,
+        help_text="For this patient's model. The name of an earlier one makes this its next "
+        "version. Teams that you share it with see the name.",
+    )
+    purpose = RegisterForm.base_fields["purpose"]
+
+    def __init__(self, data: Any, study: Study) -> None:
+        super().__init__(data)
+        patient: Any = self.fields["patient"]
+        patient.queryset = self.patients = adaptable_patients(study)
+        patient.label_from_instance = lambda one: (
+            f"{one} ({one.n_seizures:,} seizure{pluralize(one.n_seizures)})"
+        )
 
 
 class ImportForm(forms.Form):

@@ -24,6 +24,8 @@ def disclosures(version: Version) -> Iterator[str]:
         )
     if card.training.people == 1:
         yield "It learnt from one person, so its counts of recordings and seizures are theirs."
+    if card.adapted:
+        yield "It was adapted to one person, whose recordings and seizures its card counts."
     if version.spec.features.compares_with("other"):
         yield "Its features rest on a training patient's seizure focus, which its card names."
 

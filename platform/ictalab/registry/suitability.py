@@ -10,11 +10,12 @@ from ictalab.studies.models import Recording
 
 def problems_with(model: TrainedModel, recordings: Sequence[Recording]) -> dict[Recording, str]:
     problem_of = cache(model.problem)  # A study's recordings share a few montages.
-    return {
-        recording: problem
+    found = {
+        recording: problem_of(tuple(recording.signal_labels), tuple(recording.signal_rates))
+        or model.length_problem(recording.stretches)
         for recording in recordings
-        if (problem := problem_of(tuple(recording.signal_labels), tuple(recording.signal_rates)))
     }
+    return {recording: problem for recording, problem in found.items() if problem}
 
 
 def refuse_if_all(problems: Mapping[Recording, str], recordings: Sequence[Recording]) -> None:

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from ictal.errors import InputError
-from ictal.models import Figures, evaluate_model, train_model
+from ictal.models import Figures, TrainedModel, adapt_model, evaluate_model, train_model
 from ictal.progress import portion
 from ictalab import storage
 from ictalab.experiments import results
@@ -12,16 +12,19 @@ from ictalab.jobs.context import JobContext
 from ictalab.jobs.erasure import erase_later
 from ictalab.jobs.kinds import job_kind
 from ictalab.registry.access import open_version, require_usable
+from ictalab.registry.adaptations import reviewed_recordings
 from ictalab.registry.models import Validation, Version
 from ictalab.registry.versions import facts_of
+from ictalab.studies.access import cases_of
+from ictalab.studies.models import Patient, Recording
 
 
-def _remove_file(version_id: str, purpose: str) -> None:
+def remove_file(version_id: str, **_: str) -> None:
     for version in Version.objects.filter(pk=version_id, checksum=""):
         storage.store.delete_prefix(version.object_prefix)
 
 
-@job_kind("registry.fit", clean_up=_remove_file)
+@job_kind("registry.fit", clean_up=remove_file)
 def fit(context: JobContext, version_id: str, purpose: str) -> None:
     version = Version.objects.select_related("model__team", "parent").get(pk=version_id)
     run = _run_of(version)
@@ -36,12 +39,41 @@ def fit(context: JobContext, version_id: str, purpose: str) -> None:
         synthetic=version.is_synthetic,
         progress=progress,
     )
-    storage.put(version.object_key, model.content)
-    if not Version.objects.filter(pk=version_id).exists():
-        erase_later(version.object_prefix)
+    _store(version, model)
     with context.finishing():
         restore(_run_of(version).snapshot)  # What was deleted meanwhile must not live on in it.
         Version.objects.filter(pk=version_id).update(notices=notices, **facts_of(model))
+
+
+@job_kind("registry.adapt", clean_up=remove_file)
+def adapt(context: JobContext, version_id: str, patient_id: str, purpose: str) -> None:
+    version = Version.objects.select_related("model__team").get(pk=version_id)
+    parent = require_usable(version.model.team, version.parent_id)
+    if (patient := Patient.objects.filter(pk=patient_id).first()) is None:
+        raise InputError("The patient was deleted before the model was adapted.")
+    recordings = reviewed_recordings(patient)
+    model, notices = adapt_model(
+        open_version(parent),
+        cases_of(recordings),
+        purpose=purpose,
+        synthetic=patient.study.is_synthetic,
+        progress=context.progress,
+    )
+    _store(version, model)
+    with context.finishing():
+        require_usable(version.model.team, parent.pk)
+        if Recording.objects.filter(pk__in=[one.pk for one in recordings]).count() < len(
+            recordings
+        ):
+            raise InputError("A recording was deleted while the model was adapted. Adapt it again.")
+        whose = f"It was adapted to {patient} of {patient.study}."
+        Version.objects.filter(pk=version_id).update(notices=[whose, *notices], **facts_of(model))
+
+
+def _store(version: Version, model: TrainedModel) -> None:
+    storage.put(version.object_key, model.content)
+    if not Version.objects.filter(pk=version.pk).exists():
+        erase_later(version.object_prefix)
 
 
 def _run_of(version: Version) -> Run:

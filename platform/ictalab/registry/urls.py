@@ -22,4 +22,5 @@ urlpatterns = [
     path("versions/<uuid:version_id>/delete/", version.delete, name="delete"),
     path("versions/<uuid:version_id>/use/", version.use, name="use"),
     path("versions/<uuid:version_id>/retrain/<uuid:study_id>/", version.retrain, name="retrain"),
+    path("versions/<uuid:version_id>/adapt/<uuid:study_id>/", version.adapt, name="adapt"),
 ]

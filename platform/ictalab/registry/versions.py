@@ -37,7 +37,7 @@ def register_run(
     require(user, team, Ability.RESEARCH)
     check_registrable(run)
     purpose = TypeAdapter(Purpose).validate_python(purpose.strip())
-    version = _next_version(user, team, name)
+    version = next_version(user, team, name)
     version.run = run
     version.is_synthetic = run.is_synthetic
     version.parent = require_usable(team, parent.pk) if parent else _ready(version.model).first()
@@ -71,10 +71,11 @@ def import_file(*, user: User | None, team: Team, name: str, file: File) -> Vers
     require_room(team.pk, len(trained.content))
     name = name.strip() or re.sub(r"-v\d+$", "", PurePath(file.name or "").stem)[:LONGEST_NAME]
     with transaction.atomic():
-        version = _next_version(user, team, name)
+        version = next_version(user, team, name)
         if twin := _ready(version.model).filter(checksum=trained.checksum).first():
             raise InputError(f"This very file is already {twin}.")
-        version.is_imported, version.is_synthetic = True, trained.card.training.synthetic
+        counts = filter(None, (trained.card.training, trained.card.adapted))
+        version.is_imported, version.is_synthetic = True, any(each.synthetic for each in counts)
         if parent := trained.card.lineage.parent:
             version.parent = Version.objects.usable_by(team).filter(checksum=parent).first()
         for field, value in facts_of(trained).items():
@@ -117,7 +118,7 @@ def _ready(model: NamedModel) -> QuerySet[Version]:
     return Version.objects.ready().filter(model=model)
 
 
-def _next_version(user: User | None, team: Team, name: str) -> Version:
+def next_version(user: User | None, team: Team, name: str) -> Version:
     name = checked_name(name, "model's name", LONGEST_NAME)
     model, _ = NamedModel.objects.select_for_update(no_key=True).get_or_create(
         team=team, name__iexact=name, defaults={"name": name}

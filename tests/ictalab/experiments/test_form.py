@@ -31,13 +31,15 @@ def test_fields_left_over_from_another_method_are_ignored(study, researcher):
 def test_the_strictest_protocol_that_the_study_allows_is_preselected(study, researcher):
     address = f"/studies/{study.pk}/experiments/new/"
     assert untouched(researcher.get(address))["protocol"] == ["leave-patient-out"]
+    assert untouched(researcher.get(address))["method"] == ["boosted"]
     first = Patient.objects.first()
     Patient.objects.exclude(pk=first.pk).update(same_person_as=first)
     assert untouched(researcher.get(address))["protocol"] == ["leave-recording-out"]
 
 
 def test_bad_input_is_explained_before_and_on_queuing_and_leaves_nothing(study, researcher):
-    form = untouched(researcher.get(f"/studies/{study.pk}/experiments/new/"))
+    address = f"/studies/{study.pk}/experiments/new/?method=training-builder"
+    form = untouched(researcher.get(address))
     sweep = {"sweep-0-setting": "features.shift_s"}
 
     def refused(change, message):
@@ -100,7 +102,7 @@ def test_a_feature_set_brings_its_settings_and_recordings(study, researcher, run
 def test_a_sweep_reads_lists_and_whole_methods(study, researcher):
     rows = {"sweep-0-setting": "features.bands", "sweep-0-values": "theta + alpha, 1-3"}
     rows |= {"sweep-1-setting": "method", "sweep-1-values": "training-builder, whole-brain"}
-    send(researcher, study, **rows)
+    send(researcher, study, "?method=training-builder", **rows)
     specs = [run.spec for run in Sweep.objects.get().runs.all()]
     assert {(spec.classifier.kind, spec.features.bands) for spec in specs} == {
         (kind, bands) for kind in ("svm", "knn") for bands in [("theta", "alpha"), ("1-3",)]

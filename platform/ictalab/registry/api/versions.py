@@ -13,9 +13,10 @@ from ictalab.accounts.models import Team
 from ictalab.accounts.permissions import Ability, require, role_in
 from ictalab.experiments.access import visible_run
 from ictalab.jobs.api import JobOut
-from ictalab.registry import access, cards, sharing, versions
+from ictalab.registry import access, adaptations, cards, sharing, versions
 from ictalab.registry.api.schemas import TeamName, VersionOut
 from ictalab.registry.models import Version
+from ictalab.studies.access import visible_patient
 from ictalab.web.pages import Request, download
 
 router = Router()
@@ -25,6 +26,12 @@ class RegistrationIn(Schema):
     name: str = Field(description="Of the model. If the team has it, this is its next version.")
     purpose: str = ""
     parent: UUID | None = Field(None, description="By default the model's latest version.")
+
+
+class AdaptationIn(Schema):
+    patient: UUID
+    name: str = Field(description="Of the patient's own model.")
+    purpose: str = ""
 
 
 class OriginOut(Schema):
@@ -73,6 +80,14 @@ def register_run(request: Request, run_id: UUID, wanted: RegistrationIn) -> Any:
     parent = access.visible_version(request.user, wanted.parent) if wanted.parent else None
     given = {"name": wanted.name, "purpose": wanted.purpose}
     return Status(202, versions.register_run(user=request.user, run=run, parent=parent, **given))
+
+
+@router.post("/versions/{uuid:version_id}/adaptations", response={202: VersionInFull})
+def adapt_version(request: Request, version_id: UUID, wanted: AdaptationIn) -> Any:
+    """Make a model for one patient from their labelled recordings, if the card is ``adaptable``."""
+    version = access.visible_version(request.user, version_id)
+    given = wanted.model_dump() | {"patient": visible_patient(request.user, wanted.patient)}
+    return Status(202, adaptations.start_adaptation(user=request.user, version=version, **given))
 
 
 @router.post("/teams/{uuid:team_id}/models/import", response={201: VersionInFull})

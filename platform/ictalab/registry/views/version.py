@@ -12,11 +12,11 @@ from django.views.decorators.http import require_POST
 from ictal.errors import InputError
 from ictalab.accounts.permissions import Ability, require
 from ictalab.experiments.views import form as experiment_form
-from ictalab.registry import access, aliases, cards, sharing, validations, versions
-from ictalab.registry.forms import SharingForm
+from ictalab.registry import access, adaptations, aliases, cards, sharing, validations, versions
+from ictalab.registry.forms import AdaptForm, SharingForm
 from ictalab.registry.models import Version
-from ictalab.studies.access import visible_study
-from ictalab.web.pages import Request, errors_into
+from ictalab.studies.access import study_context, visible_study
+from ictalab.web.pages import Request, errors_into, submitted
 
 
 def detail(request: Request, version_id: UUID) -> HttpResponse:
@@ -69,7 +69,7 @@ def delete(request: Request, version_id: UUID) -> HttpResponse:
 
 @require_POST
 def use(request: Request, version_id: UUID) -> HttpResponse:
-    """Take the version to one of the user's studies: to validate, retrain or detect."""
+    """Take the version to one of the user's studies: to validate, retrain, adapt or detect."""
     version = access.visible_version(request.user, version_id)
     try:
         study = visible_study(request.user, UUID(request.POST.get("study", "")))
@@ -80,6 +80,8 @@ def use(request: Request, version_id: UUID) -> HttpResponse:
         return redirect(started.run)
     if "retrain" in request.POST:
         return redirect("registry:retrain", version.pk, study.pk)
+    if "adapt" in request.POST:
+        return redirect("registry:adapt", version.pk, study.pk)
     address = reverse("detections:new", args=[study.pk])
     return redirect(f"{address}?model={version.model_id}:{version.number}")
 
@@ -89,6 +91,20 @@ def retrain(request: Request, version_id: UUID, study_id: UUID) -> HttpResponse:
     team = visible_study(request.user, study_id).team
     version = access.require_usable(team, access.visible_version(request.user, version_id).pk)
     return experiment_form.new(request, study_id, version.spec)
+
+
+def adapt(request: Request, version_id: UUID, study_id: UUID) -> HttpResponse:
+    study = visible_study(request.user, study_id)
+    version = access.visible_version(request.user, version_id)
+    require(request.user, study.team, Ability.RESEARCH)
+    form = AdaptForm(submitted(request), study)
+    if form.is_valid():
+        with errors_into(form):
+            given = {"user": request.user, "version": version, **form.cleaned_data}
+            return redirect(adaptations.start_adaptation(**given))
+    context = {"form": form, "version": version, "has_patients": form.patients.exists()}
+    context |= study_context(request.user, study, "detections")
+    return render(request, "registry/adapt.html", context)
 
 
 @require_POST
