@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import threading
 from pathlib import Path
 
 import click
@@ -24,16 +25,23 @@ workers_option = click.option(
 )
 
 
-def interrupt_on_stop_signals() -> None:
-    """Raise ``KeyboardInterrupt`` at the first. A second must not cut the orderly stop short."""
+def interrupt_on_stop_signals() -> threading.Event:
+    """Raise ``KeyboardInterrupt`` at the first. A second must not cut the orderly stop short.
+
+    The interrupt is lost if it breaks a ``finally`` block whose error is then caught, so every
+    loop must also look at the event that is returned.
+    """
+    stopping = threading.Event()
 
     def interrupt(number: int, frame: object) -> None:
+        stopping.set()
         for stop_signal in STOP_SIGNALS:
             signal.signal(stop_signal, signal.SIG_IGN)
         raise KeyboardInterrupt
 
     for stop_signal in STOP_SIGNALS:
         signal.signal(stop_signal, interrupt)
+    return stopping
 
 
 def check_services() -> None:

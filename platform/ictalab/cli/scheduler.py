@@ -16,10 +16,11 @@ def command(data_dir: Path | None) -> None:
 
     An installation needs one, and more do no harm. `ictalab serve` has its own.
     """
-    interrupt_on_stop_signals()
+    stopping = interrupt_on_stop_signals()
     with suppress(KeyboardInterrupt):
         join_installation(data_dir)
         from ictalab.jobs.scheduler import ticks
 
         for _ in ticks():
-            pass
+            if stopping.is_set():
+                break

@@ -4,6 +4,7 @@ import http.client
 import os
 import shutil
 import socket
+import threading
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -31,7 +32,7 @@ from ictalab.embedded.supervisor import Supervisor
 def command(data_dir: Path | None, port: int, demo: bool, workers: int | None) -> None:
     """Run the whole platform until Ctrl-C."""
     folder = use_data_folder(data_dir)
-    interrupt_on_stop_signals()
+    stopping = interrupt_on_stop_signals()
     with (
         suppress(KeyboardInterrupt),
         Supervisor(folder) as supervisor,
@@ -49,14 +50,15 @@ def command(data_dir: Path | None, port: int, demo: bool, workers: int | None) -
         django.setup()
         migrate()
         check_services()
-        _run(supervisor, listener, demo=demo, workers=workers or joblib.cpu_count())
+        _start(supervisor, listener, demo=demo, workers=workers or joblib.cpu_count())
+        _keep_running(supervisor, stopping)
     click.echo("Ictalab has stopped. Its data is kept.", err=True)
 
 
-def _run(supervisor: Supervisor, listener: socket.socket, *, demo: bool, workers: int) -> None:
+def _start(supervisor: Supervisor, listener: socket.socket, *, demo: bool, workers: int) -> None:
     from ictalab.accounts.services import invite_first_administrator
     from ictalab.demo.services import furnish_new_installation
-    from ictalab.jobs import scheduler, worker
+    from ictalab.jobs import worker
 
     worker.forget_earlier_run()
     application.start_worker(supervisor, processes=workers)
@@ -72,7 +74,14 @@ def _run(supervisor: Supervisor, listener: socket.socket, *, demo: bool, workers
     if first:
         lines.append(f"Create the first administrator (works once): {address}{first.path}")
     click.echo("\n".join([*lines, "For research only: not a medical device. Ctrl-C stops it.", ""]))
-    for _ in scheduler.ticks():
+
+
+def _keep_running(supervisor: Supervisor, stopping: threading.Event) -> None:
+    from ictalab.jobs.scheduler import ticks
+
+    for _ in ticks():
+        if stopping.is_set():
+            return
         for name in supervisor.revive():
             click.echo(f"{name} had stopped, and is started again.", err=True)
 

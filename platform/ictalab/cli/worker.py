@@ -22,11 +22,11 @@ def command(data_dir: Path | None, workers: int | None) -> None:
     """
     # Before NumPy and Celery are imported.
     os.environ.update(ONE_THREAD, C_FORCE_ROOT="1", CELERY_SKIP_CHECKS="1")
-    interrupt_on_stop_signals()
+    stopping = interrupt_on_stop_signals()
     with suppress(KeyboardInterrupt):
         join_installation(data_dir)
         import joblib
 
         from ictalab.jobs import worker
 
-        worker.run(workers or joblib.cpu_count())
+        worker.run(workers or joblib.cpu_count(), stopping)

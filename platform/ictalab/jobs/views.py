@@ -70,7 +70,7 @@ def _list_context(request: Request) -> dict[str, Any]:
 @require_safe
 def job_list(request: Request) -> HttpResponse:
     jobs = _chosen(request)
-    context = _list_context(request) | {
+    context: dict[str, Any] = _list_context(request) | {
         "page": page_of(request, listing.Placed(listing.under_way(jobs))),
         "ended": listing.Placed(listing.ended(jobs))[:LATEST_ENDED],
         "outage": listing.outage(),

@@ -8,6 +8,7 @@ import secrets
 import shutil
 import signal
 import socket
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -36,8 +37,8 @@ logger = logging.getLogger(__name__)
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
-def run(shared_places: int) -> None:
-    """Work until a stop signal ends the process."""
+def run(shared_places: int, stopping: threading.Event) -> None:
+    """Work until a stop signal ends the process. ``stopping`` is set if one came earlier."""
     with _own_name() as name:
         # What it was doing when it crashed need not time out first.
         for job in Job.objects.filter(state=State.RUNNING, worker=name):
@@ -58,6 +59,8 @@ def run(shared_places: int) -> None:
         def begin(**_: object) -> None:
             for stop_signal in STOP_SIGNALS:
                 signal.signal(stop_signal, partial(_shut_down, watch))
+            if stopping.is_set():
+                _shut_down(watch)
             watch.start()
             waking.call([name] * (shared_places + 1))
 
