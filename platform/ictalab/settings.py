@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "ictalab.registry",
     "ictalab.detections",
     "ictalab.review",
+    "ictalab.demo",
 ]
 
 MIDDLEWARE = [

@@ -1,1 +1,1 @@
-"""A synthetic study with a finished experiment, for looking around."""
+"""A synthetic study with an experiment, a model and detections, for looking around."""

@@ -15,7 +15,7 @@ router = Router()
 
 @router.post("/teams/{uuid:team_id}/demonstration", response={201: StudyOut})
 def add_demonstration(request: Request, team_id: UUID) -> Any:
-    """A small synthetic study, with a feature set and an experiment queued."""
+    """A small synthetic study. Features, an experiment, a model and detections follow as jobs."""
     team = get_object_or_404(Team.objects.visible_to(request.user), pk=team_id)
     study = create_demonstration(user=request.user, team=team)
     return Status(201, get_study(request, study.pk))

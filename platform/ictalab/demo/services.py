@@ -1,4 +1,5 @@
 import tempfile
+from datetime import datetime
 from pathlib import Path
 
 from django.db import transaction
@@ -6,12 +7,14 @@ from django.db import transaction
 from ictal.experiment import ExperimentSpec
 from ictal.features import FeatureSettings
 from ictal.montage import LONGITUDINAL_BIPOLAR
-from ictal.synthetic import write_study
+from ictal.synthetic import synthetic_eeg, write_study
+from ictal.write import write_edf
 from ictalab.accounts.models import Membership, Team, User
 from ictalab.accounts.services import first_team
 from ictalab.experiments.services import start_run
 from ictalab.featuresets.recipe import Recipe
 from ictalab.featuresets.services import build_feature_set
+from ictalab.jobs.models import Job
 from ictalab.studies.access import ready_recordings
 from ictalab.studies.folders import import_folder
 from ictalab.studies.models import Study
@@ -22,36 +25,58 @@ FEATURES = FeatureSettings(
     bands=("delta", "theta", "alpha"),
     features=("SM1", "SM4", "HP1", "LL"),
 )
+_LABELLED_PATIENTS = 4
+_UNMARKED_SEIZURES = ((95, 128), (290, 342), (488, 512))
 
 
 @transaction.atomic
 def create_demonstration(*, user: User | None, team: Team) -> Study:
-    """Generate the study, and queue its feature set and its experiment like anyone's."""
+    """Generate the study, and queue its feature set and its experiment.
+
+    The experiment's job goes on to a registered model and its detections: see ``tasks``.
+    """
     study = create_study(
         user=user,
         team=team,
         name="Synthetic demonstration",
-        description="Four made-up patients, for trying every page. Delete it whenever you like.",
+        description="Four made-up patients with labels, and a fifth whose seizures wait for "
+        "review. Delete it whenever you like.",
         is_synthetic=True,
     )
     with tempfile.TemporaryDirectory() as folder:
-        write_study(folder, patients=4, recordings=2, duration_s=120)
+        write_study(folder, patients=_LABELLED_PATIENTS, recordings=2, duration_s=120)
+        _write_unlabelled_patient(Path(folder))
         import_folder(user=user, study=study, folder=Path(folder))
-    feature_set = build_feature_set(
+    labelled = list(ready_recordings(study).filter(is_labelled=True))
+    build_feature_set(
         user=user,
         study=study,
         name="Example features",
-        recordings=list(ready_recordings(study)),
+        recordings=labelled,
         recipe=Recipe(features=FEATURES),
     )
-    start_run(
+    run = start_run(
         user=user,
         study=study,
-        spec=ExperimentSpec.of("training-builder"),
+        spec=ExperimentSpec.of("boosted"),
         name="Example experiment",
-        feature_set=feature_set,
+        recordings=labelled,
     )
+    Job.objects.filter(pk=run.job_id).update(kind="demo.run")
     return study
+
+
+def _write_unlabelled_patient(folder: Path) -> None:
+    home = folder / f"synthetic{_LABELLED_PATIENTS + 1:02}"
+    home.mkdir()
+    write_edf(
+        home / f"{home.name}_01.edf",
+        synthetic_eeg(600, _UNMARKED_SEIZURES, rate_hz=256, patient=_LABELLED_PATIENTS),
+        256,
+        LONGITUDINAL_BIPOLAR,
+        start=datetime(2020, 1, 1, 9),
+        equipment="synthetic",
+    )
 
 
 def furnish_new_installation() -> None:
