@@ -1,6 +1,7 @@
 """Template tags and filters that every page has without loading them."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 from uuid import uuid4
 
@@ -40,3 +41,9 @@ def duration(seconds: float | None) -> str:
 @register.filter
 def percent(fraction: float | None, decimals: int = 0) -> str:
     return "–" if fraction is None else f"{fraction:.{decimals}%}"
+
+
+@register.filter
+def pairs(mapping: Mapping[Any, Any] | None) -> list[tuple[Any, Any]]:
+    """In a template ``mapping.items`` is the entry called "items", if a user has made one."""
+    return list(mapping.items()) if mapping else []
