@@ -33,3 +33,12 @@ class Case:
     study: str = ""
     start: datetime | None = None
     focus: frozenset[str] = frozenset()
+
+    @property
+    def title(self) -> str:
+        return title_of(self.patient, self.name)
+
+
+def title_of(patient: str, name: str) -> str:
+    """A recording in a message. Two patients' may share a name, so it says whose this is."""
+    return name if patient in name else f"{patient}/{name}"

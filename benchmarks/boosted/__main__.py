@@ -57,7 +57,7 @@ def _tested(model: TrainedModel, case: Case, change: Change) -> RecordingPredict
 
 
 def _headline(tested: Tested, spec: ExperimentSpec) -> str:
-    summary = summarise(Evaluation(spec.model_dump(mode="json"), tuple(tested), ()))
+    summary = summarise(Evaluation(spec=spec.model_dump(mode="json"), predictions=tuple(tested)))
     window, latency = summary["window"], summary["latency_s"]
     outcomes = [(p, each) for p in tested for each in latencies(p, p.alarms())]
     onsets = [each for p, each in outcomes if each.onset_s > 0 and each.reason != UNDER_WAY]

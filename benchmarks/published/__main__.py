@@ -31,10 +31,10 @@ _HEADINGS = (
 @click.argument("folder", required=False, type=click.Path(exists=True, path_type=Path))
 @click.option("--method", "names", multiple=True, type=click.Choice(list(METHODS)))
 def main(folder: Path | None, names: tuple[str, ...]) -> None:
-    """Run the published methods with their defaults on FOLDER, or on the CHB-MIT excerpts."""
+    """Run the methods with their defaults on FOLDER, or on the CHB-MIT excerpts."""
     cases = load_cases(folder or data_folder() / "chbmit").cases
     click.echo(f"| {' | '.join(_HEADINGS)} |\n|{' --- |' * len(_HEADINGS)}")
-    for name in names or [name for name, method in METHODS.items() if method.published]:
+    for name in names or METHODS:
         began = time.process_time()
         evaluation = evaluate(cases, ExperimentSpec.of(name, protocol="as-published"))
         seconds, summary = time.process_time() - began, summarise(evaluation)

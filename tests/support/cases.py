@@ -43,7 +43,7 @@ _QUICK = {
 
 def quick(method, **changes):
     """Settings that keep all of a method's steps, on a smaller scale."""
-    return {"method": method, "search": {"folds": 3}} | _QUICK[method] | changes
+    return {"method": method, "search": {"folds": 3}} | _QUICK.get(method, {}) | changes
 
 
 def write_case(folder, patient, number, samples, seizures, *, rate_hz=256, labels=CHANNELS):

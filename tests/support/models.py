@@ -9,11 +9,13 @@ from typing import get_args
 import numpy as np
 
 from ictal.classify import Classifier
+from ictal.methods import METHODS
 from tests.support.cases import CHANNELS
 from tests.support.edf import opened, recorded
 
 FORMAT_1 = Path(__file__).parent.parent / "ictal/models/format1"
 KEPT = sorted(path.stem for path in FORMAT_1.glob("*.ictal"))
+KEPT_METHODS = [name for name in METHODS if name in KEPT]
 KINDS = {k.model_fields["kind"].default: k for k in get_args(get_args(Classifier)[0])}
 
 

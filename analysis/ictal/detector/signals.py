@@ -98,7 +98,7 @@ class Signals(TableStore):
             except InputError as error:
                 if case.name in str(error):
                     raise
-                raise InputError(f"{case.name}: {error}") from error
+                raise InputError(f"{case.title}: {error}") from error
 
     def _source(self, case: Case) -> ChannelSource:
         source = open_channels(case.open(), self.settings, self._spare)

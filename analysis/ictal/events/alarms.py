@@ -21,24 +21,28 @@ class AlarmRule(Parameters):
     """When scores become an alarm."""
 
     threshold: float = Field(
-        0.5, ge=0, le=1, title="Threshold", description="A score this high or higher is a seizure."
+        default=0.5,
+        ge=0,
+        le=1,
+        title="Threshold",
+        description="A score this high or higher is a seizure.",
     )
     smoothing_s: float = Field(
-        0,
+        default=0,
         ge=0,
         le=600,
         title="Smoothing (s)",
         description="Scores are averaged over this much of the past. 0 leaves them as they are.",
     )
     min_duration_s: float = Field(
-        0,
+        default=0,
         ge=0,
         le=600,
         title="Minimum duration (s)",
         description="How long the score must stay at the threshold before the alarm is raised.",
     )
     merge_gap_s: float = Field(
-        10,
+        default=10,
         ge=0,
         le=3600,
         title="Merging gap (s)",

@@ -94,7 +94,7 @@ def tune_rule(
         smoothed = smooth(end_s, score, smoothing, stretches)
         durations = _MIN_DURATIONS_S if min_duration_s is None else [min_duration_s]
         timings = (
-            AlarmRule(smoothing_s=smoothing, min_duration_s=duration, merge_gap_s=merge_gap_s)
+            plain.model_copy(update={"smoothing_s": smoothing, "min_duration_s": duration})
             for duration in durations
         )
         for rule in chain.from_iterable(rules(smoothed, timing) for timing in timings):

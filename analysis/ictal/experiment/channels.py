@@ -28,7 +28,7 @@ class Header:
         try:
             recording = case.open()
         except InputError as error:
-            raise InputError(f"{case.name}: {error}") from error
+            raise InputError(f"{case.title}: {error}") from error
         rates = tuple(signal.rate_hz for signal in recording.signals if not signal.problem)
         return cls(case, (recording.labels, rates), recording.stretches)
 
@@ -57,15 +57,15 @@ def resolve_channels(
     most = spare(channels)
     lacking = [header for header in headers if header.problem(channels, most)]
     if lacking:
-        reason = f"{lacking[0].case.name}: {lacking[0].problem(channels, most)}"
+        reason = f"{lacking[0].case.title}: {lacking[0].problem(channels, most)}"
         if len(lacking) == len(headers):
             raise InputError(f"No recording gives the chosen channels. {reason}")
-        names = listed(header.case.name for header in lacking)
+        names = listed(header.case.title for header in lacking)
         notices.append(f"Left out for want of a channel: {names}. {reason}")
     kept = [header for header in headers if not header.problem(channels, most)]
     if short := [header for header in kept if header.problem(channels)]:
-        reason = f"{short[0].case.name}: {short[0].problem(channels)}"
-        notices.append(f"Used with fewer channels: {listed(h.case.name for h in short)}. {reason}")
+        reason = f"{short[0].case.title}: {short[0].problem(channels)}"
+        notices.append(f"Used with fewer channels: {listed(h.case.title for h in short)}. {reason}")
     return channels, kept, notices
 
 

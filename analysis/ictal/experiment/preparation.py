@@ -79,7 +79,7 @@ def resolve(
     if not headers:
         raise InputError("No recording has seizure labels, and unlabelled is not seizure-free.")
     notices = []
-    if unlabelled := [case.name for case in ordered if case.seizures is None]:
+    if unlabelled := [case.title for case in ordered if case.seizures is None]:
         notices.append(f"Left out for want of labels: {listed(unlabelled)}.")
     spare = METHODS[spec.method].encoder.spare
     channels, headers, about_channels = resolve_channels(spec.features.channels, headers, spare)
@@ -139,7 +139,7 @@ def _long_enough(spec: ExperimentSpec, headers: list[Header], notices: list[str]
             f"No window of {length_s:g} s fits in any recording: the longest stretch of signal "
             f"lasts {max(header.longest_s for header in headers):g} s."
         )
-    if short := [header.case.name for header in headers if header.longest_s < length_s]:
+    if short := [header.case.title for header in headers if header.longest_s < length_s]:
         notices.append(f"Left out as shorter than a window of {length_s:g} s: {listed(short)}.")
     brief = sum(2 * (b - a) < length_s for header in kept for a, b in header.case.seizures or ())
     if brief:
@@ -169,7 +169,7 @@ def _fit_rates(spec: ExperimentSpec, headers: list[Header], notices: list[str]) 
         try:
             check_settings(spec.features, rate_hz)
         except InputError as error:
-            raise InputError(f"{header.case.name}: {error}") from error
+            raise InputError(f"{header.case.title}: {error}") from error
     return spec
 
 

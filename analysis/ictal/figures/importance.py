@@ -1,5 +1,6 @@
 """Which features, bands and electrodes the models relied on."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,6 +13,7 @@ from ictal.montage import LONGITUDINAL_BIPOLAR, electrodes_of, scalp_position
 from ictal.predictions import FoldReport
 
 _MOST_BARS = 12
+_EDGES = re.compile(r"[\d.]+-[\d.]+")
 
 
 def column_shares(folds: Sequence[FoldReport]) -> dict[str, float]:
@@ -33,7 +35,7 @@ def shares_by(columns: Mapping[str, float]) -> dict[str, dict[str, float]]:
             continue
         channel, band, code, _ = parse_column(column)
         sums["feature"][CATALOGUE[code].name if code in CATALOGUE else code] += share
-        sums["band"][band] += share
+        sums["band"][f"{band} Hz" if _EDGES.fullmatch(band) else band] += share
         electrodes = () if channel == POOLED else electrodes_of(channel)
         for electrode in electrodes:
             sums["electrode"][electrode] += share / len(electrodes)

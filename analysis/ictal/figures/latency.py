@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ictal.cases import title_of
 from ictal.figures import theme
 from ictal.figures.theme import Figure, axis, escape, figure
 
@@ -20,7 +21,8 @@ def latency_per_seizure(seizures: Seizures) -> Figure:
     """A bar for each seizure with a latency. Missed ones are counted elsewhere, not drawn."""
     timed = [each for each in seizures if each["latency_s"] is not None]
     delays = [each["latency_s"] for each in timed]
-    names = [escape(each["recording"]) for each in timed]
+    titles = [title_of(each["patient"], each["recording"]) for each in timed]
+    names = [escape(title) for title in titles]
     bars = {
         "type": "bar",
         "name": "Latency",
@@ -44,7 +46,7 @@ def latency_per_seizure(seizures: Seizures) -> Figure:
     }
     ticks = {}
     if len(timed) <= _MOST_LABELS:
-        short = [escape(_shortened(each["recording"])) for each in timed]
+        short = [escape(_shortened(title)) for title in titles]
         ticks = {"tickvals": bars["x"], "ticktext": short, "tickfont": {"size": 10}}
     x = axis("Seizure", showgrid=False, **ticks)
     return figure(

@@ -65,7 +65,8 @@ class Draft:
             meant = self.options.renamed.get(name, name)
             found = [meant] if meant in self.known else self._index.find(meant, patient)
             if len(found) > 1:
-                raise Unclear(f"{quoted(name)} can mean {' or '.join(found[:3])}.", "renamed")
+                meanings = [*found[:3], f"{len(found) - 3:,} more"] if len(found) > 4 else found
+                raise Unclear(f"{quoted(name)} can mean {' or '.join(meanings)}.", "renamed")
             if found and name_key(found[0]) != name_key(meant):
                 self.warn(f"{quoted(name)} is taken to mean {found[0]}.")
             self._found[name, patient] = self.known[found[0]] if found else KnownRecording(meant)

@@ -94,7 +94,9 @@ def describe(
     hz = frequencies(length)
 
     def ramp(*corners: tuple[float, float]) -> Floats:
-        return np.interp(hz, *zip(*corners, strict=True)).astype(np.float32)
+        return np.interp(hz, [at for at, _ in corners], [gain for _, gain in corners]).astype(
+            np.float32
+        )
 
     def shape_of(gains: NDArray) -> Floats:
         return _shape(fft.irfft(spectra * gains))

@@ -126,7 +126,7 @@ class Claims(Parameters):
     training: TrainingCounts
     adapted: TrainingCounts | None = None
     figures: Figures | None = None
-    validations: tuple[Figures, ...] = Field((), max_length=MOST_VALIDATIONS)
+    validations: tuple[Figures, ...] = Field(default=(), max_length=MOST_VALIDATIONS)
     lineage: Lineage
 
 

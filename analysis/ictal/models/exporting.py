@@ -76,7 +76,7 @@ def _quadratic(estimator: NormalClassifier, n_columns: int) -> Scorer:
 @scorer_of.register
 def _uncorrelated(estimator: GaussianNB, n_columns: int) -> Scorer:
     other, ictal = np.log(estimator.class_prior_) - np.log(estimator.var_).sum(axis=1) / 2
-    precisions = 1 / estimator.var_[:, np.newaxis]
+    precisions = np.asarray(1 / estimator.var_[:, np.newaxis], dtype=np.float64)
     return Normals(means=estimator.theta_, precisions=precisions, bias=ictal - other)
 
 

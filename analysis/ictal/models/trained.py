@@ -82,7 +82,7 @@ class TrainedModel:
         given = {"purpose": purpose, "validations": validations}
         claims = dict(self._contents.claims) | {k: v for k, v in given.items() if v is not None}
         kept = self._contents.fingerprints if fingerprints else None
-        changes = {"claims": Claims(**claims), "fingerprints": kept}
+        changes = {"claims": Claims.model_validate(claims), "fingerprints": kept}
         return TrainedModel(pack(self._contents.model_copy(update=changes).model_dump()))
 
     def trained_on(self, recording: Recording) -> bool | None:
@@ -94,9 +94,9 @@ class TrainedModel:
         given = needs.given_channels(contents, recording.labels)
         if len(given) + contents.spare < len(contents.recipe.features.channels):
             return False
-        return contents.fingerprints and contents.fingerprints.recognise(
-            self.detector.open(recording)
-        )
+        if contents.fingerprints is None:
+            return None
+        return contents.fingerprints.recognise(self.detector.open(recording))
 
     def problem(self, labels: Sequence[str], rates_hz: Sequence[float]) -> str | None:
         """Why it cannot run on usable signals with these labels and rates, if it cannot."""

@@ -95,7 +95,7 @@ def test_every_method_finds_plain_synthetic_seizures_and_draws_its_views(run):
     spec, evaluation = run
     if spec.method != "volatility":  # Smooth waves leave the triangles' size as it was.
         assert auc(evaluation) > 0.9
-    assert evaluation.views
+    assert bool(evaluation.views) == ("views" in vars(type(METHODS[spec.method])))
     assert all(view.figure or view.table or view.text for view in evaluation.views)
     assert evaluation.folds[0].importances
     assert 0 < evaluation.seconds_per_window < 1

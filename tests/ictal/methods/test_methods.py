@@ -1,9 +1,11 @@
 """Each method's own steps, against independent references."""
 
 import ctypes
+import importlib
 import shutil
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn.decomposition import PCA
 
+from ictal import methods
 from ictal.classify.tree_text import tree_as_c, tree_rules
 from ictal.datasets import load_cases
 from ictal.detector import Signal
@@ -23,10 +26,12 @@ from ictal.methods import envelope_forest, volatility
 from ictal.methods._laws import fit_stable, goodness_of_fit, log10_bayes_factor, stable_cdf
 from ictal.methods._onsets import locate, onsets_of, summed_ranks, weights
 from ictal.methods._triangles import Triangles, median_swing
+from ictal.models import train_model
 from ictal.montage import derive
 from ictal.scores import summarise
 from ictal.train import train
-from tests.support.cases import quick, seizure_cases, write_case
+from tests.support.cases import CHANNELS, quick, seizure_cases, write_case
+from tests.support.models import kept_samples
 
 
 @pytest.fixture(scope="module")
@@ -214,3 +219,18 @@ def test_the_c_tree_predicts_as_the_model_does_on_real_eeg(real_data, tmp_path):
     assert [library.seizure_score(row.ctypes) for row in values] == scores.tolist()
     assert [library.is_seizure(row.ctypes) for row in values] == (scores >= threshold).tolist()
     assert tree_rules(model, threshold).count("seizure (score") == tree.n_leaves
+
+
+def test_the_manuals_method_of_one_file_is_found_trained_and_streamed(tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[3] / "docs/methods.md").read_text()
+    code = manual.partition("## Adding a method")[2].split("```")[1].removeprefix("python")
+    (tmp_path / "line_length.py").write_text(code)
+    monkeypatch.setattr(methods, "__path__", [*methods.__path__, str(tmp_path)])
+    found = methods._gather()
+    for module in ("experiment.spec", "experiment.preparation", "train"):
+        monkeypatch.setattr(importlib.import_module(f"ictal.{module}"), "METHODS", found)
+    for module in ("contents", "cost", "live", "needs"):
+        monkeypatch.setattr(f"ictal.models.{module}.METHODS", found)
+    model, _ = train_model(seizure_cases(tmp_path, patients=2), ExperimentSpec.of("line-length"))
+    assert model.card.title == "Line length"
+    assert model.live(CHANNELS, 256).push(kept_samples()).raised

@@ -15,7 +15,7 @@ from ictal.methods import METHODS
 from ictal.models import load_model
 from ictal.models.container import pack, unpack
 from tests.support.cases import CHANNELS
-from tests.support.models import KINDS, forged, kept, kept_samples, members_of, resealed
+from tests.support.models import KEPT, forged, kept, kept_samples, members_of, resealed
 
 
 class Touches:
@@ -149,7 +149,7 @@ def places(value, path=()):
             yield from places(value[key], (*path, key))
 
 
-@pytest.mark.parametrize("name", [*METHODS, *KINDS])
+@pytest.mark.parametrize("name", KEPT)
 def test_a_file_with_any_odd_value_is_refused_or_runs(name):
     original, draw, samples = unpack(kept(name)), random.Random(name), kept_samples()[:, :2048]
     paths = [path for path in places(original) if name in METHODS or path[0] == "head"]

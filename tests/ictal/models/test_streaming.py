@@ -9,12 +9,11 @@ from hypothesis import strategies as st
 from ictal.errors import InputError
 from ictal.events import AlarmRule, raise_alarms
 from ictal.events.live import LiveAlarms
-from ictal.methods import METHODS
 from ictal.models import load_model
 from ictal.synthetic import synthetic_eeg
 from tests.support.cases import CHANNELS
 from tests.support.edf import opened, recorded
-from tests.support.models import kept, kept_samples
+from tests.support.models import KEPT_METHODS, kept, kept_samples
 
 ELECTRODES = ("EEG Fp1-REF", "EEG F7-REF", "EEG T3-REF", "EEG T5-REF")
 
@@ -32,7 +31,7 @@ def whole(name, rate_hz):
 
 
 @pytest.mark.parametrize("rate_hz", [256, 500])
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", KEPT_METHODS)
 @settings(max_examples=3)
 @given(cuts=st.lists(st.integers(0, 11_000), max_size=12))
 def test_any_chunking_gives_the_scores_and_alarms_of_the_whole_file(name, rate_hz, cuts):

@@ -86,7 +86,8 @@ def register_run(request: Request, run_id: UUID, wanted: RegistrationIn) -> Any:
 def adapt_version(request: Request, version_id: UUID, wanted: AdaptationIn) -> Any:
     """Make a model for one patient from their labelled recordings, if the card is ``adaptable``."""
     version = access.visible_version(request.user, version_id)
-    given = wanted.model_dump() | {"patient": visible_patient(request.user, wanted.patient)}
+    given: dict[str, Any] = wanted.model_dump()
+    given["patient"] = visible_patient(request.user, wanted.patient)
     return Status(202, adaptations.start_adaptation(user=request.user, version=version, **given))
 
 
