@@ -63,7 +63,8 @@ def test_the_plots_of_a_run_on_real_eeg_equal_figures_worked_out_from_its_predic
     page.goto(f"{study}features/new/")
     expect(page.locator("#estimate")).to_contain_text("972")  # 18 channels, 6 bands, 9 features
     page.get_by_role("button", name="Build features").click()
-    table = pd.read_parquet(save(page, "Download Parquet"))
+    page.locator("summary", has_text="Export").click()
+    table = pd.read_parquet(save(page, "Table (Parquet)"))
     assert table.shape[1] == 6 + 972
     assert table.recording.nunique() == sum(len(list(f.glob("*.edf"))) for f in folders)
 
@@ -116,7 +117,7 @@ def test_a_build_shows_its_progress_and_stops_when_told(live, page, tmp_path):
     expect(page.get_by_role("region", name="Progress")).to_contain_text("Computing features")
     page.get_by_role("button", name="Stop").click()
     expect(page.get_by_text("This job was stopped")).to_be_visible()
-    expect(page.get_by_role("link", name="Download CSV")).to_have_count(0)
+    expect(page.locator("summary", has_text="Export")).to_have_count(0)
 
     # The workers are free again: a small table, queued after all those stretches, gets built.
     page.get_by_role("link", name="Clone").click()

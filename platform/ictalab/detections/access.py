@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
@@ -75,3 +76,10 @@ def rules_of(study: Study) -> QuerySet[Rule]:
 
 def visible_rule(user: User, rule_id: UUID) -> Rule:
     return get_object_or_404(Rule.objects.visible_to(user), pk=rule_id)
+
+
+def shared_warnings(rows: Sequence[Screening]) -> list[str]:
+    """The warnings that every one of several rows has, for a list to give once."""
+    if len(rows) < 2:
+        return []
+    return [text for text in rows[0].warnings if all(text in row.warnings for row in rows)]

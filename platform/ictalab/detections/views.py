@@ -29,8 +29,10 @@ def _render(request: Request, study: Study, name: str, context: dict[str, Any]) 
 def overview(request: Request, study_id: UUID) -> HttpResponse:
     study, filters = visible_study(request.user, study_id), from_query(request, access.Filters)
     batches = access.batches_of(study)
+    page = page_of(request, access.screenings_of(study, filters))
     context = {
-        "page": page_of(request, access.screenings_of(study, filters)),
+        "page": page,
+        "shared_warnings": access.shared_warnings(list(page)),
         "filters": filters,
         "versions": access.versions_run_on(study),
         "batches": batches[:_RECENT_BATCHES],

@@ -4,6 +4,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
 
+from ictal.cases import title_of
 from ictal.experiment import ExperimentSpec
 from ictal.methods import METHODS
 from ictal.models import FIXED_MODEL
@@ -149,7 +150,7 @@ class Run(Identified):
             return [each for each in listed if not each.path.startswith("protocol")]
         for number, each in enumerate(listed):
             if each.path == "protocol.holdout":
-                names = {entry["key"]: entry["name"] for entry in self.snapshot.entries}
+                names = {e["key"]: title_of(e["patient"], e["name"]) for e in self.snapshot.entries}
                 listed[number] = each._replace(text=", ".join(names.get(n, n) for n in each.value))
         return listed
 

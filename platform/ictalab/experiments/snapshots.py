@@ -8,7 +8,7 @@ from datetime import datetime
 from functools import cache, partial
 from typing import Any
 
-from ictal.cases import Case
+from ictal.cases import Case, title_of
 from ictal.errors import InputError
 from ictalab.experiments.models import Snapshot
 from ictalab.studies.access import cases_of, open_stored
@@ -42,7 +42,7 @@ def _refuse_overlap(recordings: Sequence[Recording]) -> None:
         other = by_content.setdefault(recording.content_key, recording).patient.study
         if other != study:
             raise InputError(
-                f"{recording.name} is in both {other} and {study}, so it could be trained and "
+                f"{recording.path} is in both {other} and {study}, so it could be trained and "
                 "tested on at once. Use only one of the two."
             )
 
@@ -86,8 +86,8 @@ def restore(snapshot: Snapshot) -> tuple[dict[str, Recording], list[Case]]:
         if recording is None or recording.content_key != entry["content_key"]:
             fate = "has been deleted" if recording is None else "has had its signal changed"
             raise InputError(
-                f"The recording {entry['name']} {fate} since this run was first queued. "
-                "Clone the run to use the recordings as they are now."
+                f"The recording {title_of(entry['patient'], entry['name'])} {fate} since this run "
+                "was first queued. Clone the run to use the recordings as they are now."
             )
         cases.append(
             Case(

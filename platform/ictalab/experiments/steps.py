@@ -145,10 +145,12 @@ class SweepRow(forms.Form):
     def clean(self) -> None:
         path, typed = self.cleaned_data.get("setting"), self.cleaned_data.get("values")
         if path in self.axes and typed:
-            try:
-                self.cleaned_data["values"] = [self.axes[path].read(one) for one in typed]
-            except forms.ValidationError as error:
-                self.add_error("values", error)
+            values = self.cleaned_data["values"] = []
+            for one in typed:
+                try:
+                    values.append(self.axes[path].read(one))
+                except forms.ValidationError as error:
+                    self.add_error("values", f"“{one}” will not do. {' '.join(error.messages)}")
         elif path or typed:
             self.add_error("values", "Choose a setting to vary, and give its values.")
 

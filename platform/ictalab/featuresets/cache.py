@@ -159,4 +159,4 @@ def _named(recording: Recording) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{recording.name}: {error}") from error
+        raise InputError(f"{recording.path}: {error}") from error

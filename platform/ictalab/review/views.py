@@ -5,6 +5,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
+from ictalab.detections.access import shared_warnings
 from ictalab.review import history, worklist
 from ictalab.review.reviews import review_of
 from ictalab.review.schemas import ReviewOut
@@ -45,12 +46,14 @@ def detections(request: Request, study_id: UUID) -> HttpResponse:
     state = request.GET.get("state", "")
     state = state if state in worklist.STATES else "pending"
     counts, unfinished = worklist.counts_of(study), worklist.unfinished(study)
+    page = page_of(request, worklist.detections_of(study, state))
     context = {
         "state": state,
         "states": [(name, title, counts[name]) for name, title in worklist.STATES.items()],
         "n_detections": sum(counts.values()),
         "first": worklist.detections_of(study, "pending").first(),
-        "page": page_of(request, worklist.detections_of(study, state)),
+        "page": page,
+        "shared_warnings": shared_warnings([detection.screening for detection in page]),
         "unfinished": unfinished[:_UNFINISHED_SHOWN],
         "n_unfinished": unfinished.count(),
     }
@@ -69,7 +72,7 @@ def complete(request: Request, recording_id: UUID) -> HttpResponse:
         is_labelled=True,
         seen_changes=int(seen) if seen.isdecimal() else None,
     )
-    messages.success(request, f"{recording} is labelled, and can be used to train and test.")
+    messages.success(request, f"{recording.path} is labelled, and can be used to train and test.")
     return redirect("review:worklist", recording.patient.study_id)
 
 

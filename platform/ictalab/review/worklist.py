@@ -1,5 +1,6 @@
 """Detections in the order in which they are reviewed: the most confident first."""
 
+from collections.abc import Sequence
 from typing import Literal
 from uuid import UUID
 
@@ -41,6 +42,14 @@ def counts_of(study: Study, recording_id: UUID | None = None) -> dict[str, int]:
     return detections_of(study, None, recording_id).aggregate(
         **{state: Count("pk", filter=Q(state=state)) for state in STATES}
     )
+
+
+def waiting_by_study(studies: Sequence[Study]) -> dict[UUID, int]:
+    """How many detections have no verdict, for each study that has any."""
+    study = "screening__recording__patient__study"
+    decided = Verdict.objects.filter(detection=OuterRef("pk"), withdrawn_at=None)
+    waiting = Detection.objects.filter(~Exists(decided), **{f"{study}__in": studies})
+    return dict(waiting.order_by().values_list(study).annotate(n=Count("pk")))
 
 
 def next_of(waiting: QuerySet[Detection], after: Detection | None) -> Detection | None:

@@ -79,11 +79,12 @@ def lacks_in(study: Study, *, naming: int | None = None) -> list[Lack]:
 def _by_layout(
     recordings: QuerySet[Recording], layouts: list[str], most: int | None
 ) -> dict[str, list[Recording]]:
-    wanted = recordings.filter(layout__in=layouts).only("name", "layout")
+    wanted = recordings.filter(layout__in=layouts).select_related("patient")
+    wanted = wanted.only("name", "layout", "patient__code")
     if most is not None:
         place = Window(RowNumber(), partition_by=Collate("layout", "C"), order_by="name")
         wanted = wanted.annotate(place=place).filter(place__lte=most)
     found = defaultdict(list)
-    for recording in wanted:
+    for recording in wanted.order_by("patient__code", "name"):
         found[recording.layout].append(recording)
     return found

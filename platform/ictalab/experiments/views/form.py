@@ -38,7 +38,7 @@ def new(request: Request, study_id: UUID, settings: ExperimentSpec | None = None
             arguments = form.arguments() | {"user": request.user, "name": form.cleaned_data["name"]}
             start: Any = services.start_sweep if "grid" in arguments else services.start_run
             return redirect(start(**arguments))
-    context = {"form": form, "methods": METHODS.values()}
+    context = {"form": form, "methods": METHODS.values(), "recommended": DEFAULT_METHOD}
     context |= study_context(request.user, study, "experiments")
     return render(request, "experiments/new.html", context)
 

@@ -118,5 +118,5 @@ def remove_seizure(request: Request, seizure_id: UUID) -> HttpResponse:
 def delete(request: Request, recording_id: UUID) -> HttpResponse:
     recording = visible_recording(request.user, recording_id)
     recordings.delete_recording(user=request.user, recording=recording)
-    messages.success(request, f"{recording} is deleted, with its files.")
+    messages.success(request, f"{recording.path} is deleted, with its files.")
     return redirect(recording.patient.study)

@@ -1,5 +1,6 @@
 // Behaviour that every page has, switched on by attributes in its markup.
 import "./groups.js";
+import "./scrolling.js";
 import "./session.js";
 import { drawPlotsIn } from "./plots.js";
 
@@ -55,10 +56,5 @@ document.addEventListener("beforetoggle", ({ target, newState }) => {
     target.style.top = `${scrollY + (fitsBelow ? mark.bottom + 4 : mark.top - height - 4)}px`;
   });
 }, true);
-
-// On a narrow screen the current tab may lie beyond the edge.
-for (const tab of document.querySelectorAll(".tabs [aria-current]")) {
-  tab.parentElement.scrollLeft = tab.offsetLeft - tab.parentElement.offsetLeft - 80;
-}
 
 document.querySelector("[aria-invalid='true']")?.focus();

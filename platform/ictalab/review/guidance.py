@@ -1,0 +1,66 @@
+"""What to do next in a study, on the way from recordings to reviewed detections."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from django.template.defaultfilters import pluralize
+from django.urls import reverse
+
+from ictalab.jobs.models import ACTIVE, State
+from ictalab.registry.models import Version
+from ictalab.review import worklist
+from ictalab.studies.models import Recording, Seizure, Study
+
+
+@dataclass(frozen=True)
+class Step:
+    reason: str
+    action: str
+    url: str
+    is_running: bool = False
+
+
+def next_step(study: Study, can: Mapping[str, bool]) -> Step | None:
+    """``can`` is what the reader's role allows. None if nothing obvious is left for them."""
+    if can["label"] and (n := worklist.waiting_by_study([study]).get(study.pk)):
+        reason = f"{n:,} detection{pluralize(n, ' waits,s wait')} for a verdict."
+        return Step(reason, "Open the worklist", reverse("review:worklist", args=[study.pk]))
+    if can["label"] and worklist.unfinished(study).exists():
+        reason = "A recording becomes training data once it is marked as fully reviewed."
+        return Step(reason, "Finish the review", reverse("review:worklist", args=[study.pk]))
+    return _under_way(study) or (_for_a_researcher(study) if can["research"] else None)
+
+
+def _under_way(study: Study) -> Step | None:
+    for reason, rows in (
+        ("A model is looking for seizures.", study.batches),
+        ("A model is being registered.", Version.objects.filter(run__study=study)),
+        ("An experiment is running.", study.runs),
+    ):
+        if row := rows.filter(job__state__in=ACTIVE).first():
+            return Step(reason, "See its progress", row.get_absolute_url(), is_running=True)
+    return None
+
+
+def _for_a_researcher(study: Study) -> Step | None:
+    def step(reason: str, action: str, route: str) -> Step:
+        return Step(reason, action, reverse(route, args=[study.pk]))
+
+    unlabelled = Recording.objects.filter(patient__study=study, is_ready=True, is_labelled=False)
+    models = Version.objects.usable_by(study.team)
+    if not study.is_synthetic:
+        models = models.filter(is_synthetic=False)
+    if unlabelled.filter(screenings=None).exists() and models.exists():
+        reason = "A model can look through the recordings that have no labels."
+        return step(reason, "Detect seizures", "detections:new")
+    if not Seizure.objects.filter(recording__patient__study=study).exists():
+        reason = "A detector learns from marked seizures. Import some, or mark them in the viewer."
+        return step(reason, "Import labels", "studies:labels") if unlabelled.exists() else None
+    finished = study.runs.filter(job__state=State.SUCCEEDED)
+    if not finished.exists():
+        reason = "Train a detector on these seizures, and see how well it does."
+        return step(reason, "New experiment", "experiments:new")
+    if not models.exists():
+        reason = "Register a run as a model, to use it on new recordings."
+        return step(reason, "Choose a run", "experiments:list")
+    return None
