@@ -19,3 +19,4 @@ from ictalab.settings import *  # noqa: E402, F403
 SECRET_KEY = os.urandom(32).hex()
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
+IDLE_MINUTES = 24 * 60  # Noting activity would otherwise add queries to a test that counts them.

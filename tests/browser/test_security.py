@@ -60,6 +60,7 @@ def test_someone_connects_sign_on_adds_a_second_step_and_comes_back(visitor, set
 
 
 def test_a_page_that_only_polls_is_signed_out_and_keys_put_that_off(visitor, settings):
+    settings.IDLE_MINUTES = 30
     visitor.clock.install()
     visitor.goto("/teams/")
     visitor.clock.fast_forward("02:00")

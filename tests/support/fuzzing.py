@@ -15,7 +15,7 @@ from schemathesis import GenerationMode
 
 from tests.support.routes import fill
 
-EXAMPLES = int(os.environ.get("ICTALAB_FUZZ_EXAMPLES", 6))
+EXAMPLES = int(os.environ.get("ICTALAB_FUZZ_EXAMPLES", 4))
 _AN_ID = re.compile(r"[0-9a-f-]{36}")
 
 

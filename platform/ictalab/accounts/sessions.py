@@ -12,7 +12,6 @@ from django.utils.deprecation import MiddlewareMixin
 from ictalab.accounts.models import User
 
 ACTIVE_AT = "active_at"
-_WRITE_EVERY_S = 10
 
 
 def start(request: HttpRequest, user: User) -> None:
@@ -27,6 +26,11 @@ def _mark_active(request: HttpRequest, **_: object) -> None:
 def seconds_left(request: HttpRequest) -> float:
     idle = time.time() - request.session.get(ACTIVE_AT, 0)
     return max(0.0, settings.IDLE_MINUTES * 60 - idle)
+
+
+def _is_stale(request: HttpRequest) -> bool:
+    """Activity is noted to a sixtieth of the time-out, which spares most requests a write."""
+    return bool(seconds_left(request) < settings.IDLE_MINUTES * 59)
 
 
 def _is_background(request: HttpRequest) -> bool:
@@ -44,7 +48,5 @@ class EndIdleSessions(MiddlewareMixin):
             messages.info(
                 request, f"You were signed out after {settings.IDLE_MINUTES} min without activity."
             )
-        elif time.time() - request.session[ACTIVE_AT] > _WRITE_EVERY_S and not _is_background(
-            request
-        ):
+        elif _is_stale(request) and not _is_background(request):
             _mark_active(request)

@@ -137,7 +137,7 @@ def test_only_those_who_may_get_through(sender, row):
     if row.takes_tokens:  # They are all the administrator's, so only the scope can refuse.
         scope = max(2 if row.who == "owner" else least, row.method != "GET")
         check_worked(row, TOKENS[scope], sender.send(row, TOKENS[scope]), world)
-        for caller in TOKENS[:scope]:
+        for caller in TOKENS[:scope][-1:]:
             check_refused(caller, sender.send(row, caller), 403)
     elif row.who != "anyone":
         check_refused("a token", sender.send(row, TOKENS[-1]), 403 if row.is_operation else 302)

@@ -147,8 +147,9 @@ def test_the_operator_unlocks_resets_and_disables(user, team):
     ],
 )
 def test_only_a_person_keeps_a_session_alive(
-    client_of, user, monkeypatch, method, headers, keeps_alive
+    client_of, user, monkeypatch, settings, method, headers, keeps_alive
 ):
+    settings.IDLE_MINUTES = 30
     client, began = client_of(user), time.time()
     monkeypatch.setattr(time, "time", lambda: began + 29 * 60)
     assert getattr(client, method)("/session/", headers=headers).json()["seconds_left"] > 0
