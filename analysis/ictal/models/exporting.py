@@ -69,7 +69,7 @@ def _polynomial(estimator: Pipeline, n_columns: int) -> Scorer:
 @scorer_of.register
 def _quadratic(estimator: NormalClassifier, n_columns: int) -> Scorer:
     other, ictal = estimator.log_volumes_
-    precisions = estimator.precisions_
+    precisions = estimator.precisions_.astype(np.float64)
     return Normals(means=estimator.means_, precisions=precisions, bias=(other - ictal) / 2)
 
 

@@ -24,13 +24,13 @@ def run_then_register(context: JobContext, run_id: str) -> None:
             name="Example model",
             purpose="For trying detection and review on the synthetic demonstration.",
         )
-        Job.objects.filter(pk=version.job_id).update(kind="demo.fit")
+        Job.objects.filter(pk=str(version.job_id)).update(kind="demo.fit")
 
 
 @job_kind("demo.fit", clean_up=remove_file)
 def fit_then_detect(context: JobContext, version_id: str, purpose: str) -> None:
     fit(context, version_id, purpose)
-    run = Run.objects.get(model_versions=version_id)
+    run = Run.objects.get(model_versions__pk=version_id)
     version = run.model_versions.get(pk=version_id)
     start_batch(
         user=context.job.created_by,

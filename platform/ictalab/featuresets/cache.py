@@ -117,7 +117,7 @@ def forget_unused(content_key: str | None = None) -> None:
 
 def _planned(need: Need) -> Extraction:
     recording, settings = need.recording, need.settings
-    identity = {
+    identity: dict[str, Any] = {
         "team_id": recording.patient.study.team_id,
         "content_key": recording.content_key,
         "fingerprint": settings.fingerprint(need.focus),

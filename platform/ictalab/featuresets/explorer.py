@@ -94,7 +94,8 @@ class Columns:
 
 def trend(member: Member, column: str) -> Figure:
     """Only each stretch's peaks and troughs are kept, so a week's rows are never held at once."""
-    times, values = [np.empty(0)], [np.empty(0)]
+    times: list[np.ndarray] = [np.empty(0)]
+    values: list[np.ndarray] = [np.empty(0)]
     shift_s, last_s = member.feature_set.settings.shift_s, None
     for rows in rows_of(member, [column]):
         end_s, found = rows.table.end_s, rows.table.column(column)

@@ -102,7 +102,8 @@ class BuilderForm(forms.Form):
             "bands": [*entered["bands"], *entered["typed_bands"]],
         }
         return Recipe(
-            features=FeatureSettings(**settings), **{name: entered[name] for name in _RECIPE_FIELDS}
+            features=FeatureSettings.model_validate(settings),
+            **{name: entered[name] for name in _RECIPE_FIELDS},
         )
 
     def further_fields(self) -> list[forms.BoundField]:

@@ -101,7 +101,7 @@ def _by_rate(
     by_signals = defaultdict(list)
     for recording in recordings:
         by_signals[tuple(recording.signal_labels), tuple(recording.signal_rates)].append(recording)
-    by_rate = defaultdict(list)
+    by_rate: dict[float, list[Recording]] = defaultdict(list)
     for (labels, rates_hz), alike in by_signals.items():
         try:
             by_rate[derived_rate(labels, rates_hz, settings.channels)] += alike

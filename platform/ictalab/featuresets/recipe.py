@@ -20,20 +20,20 @@ class Recipe(Parameters):
     format: Literal[1] = 1
     features: FeatureSettings = FeatureSettings()
     electrodes: Literal["all", "inside", "outside"] = Field(
-        "all",
+        default="all",
         title="Seizure focus",
         description="Keep all the chosen channels, or only those in or out of the focus that is "
         "marked on the patient's page.",
     )
     phases: tuple[Phase, ...] = Field(
-        tuple(PHASE_NAMES),
+        default=tuple(PHASE_NAMES),
         min_length=1,
         title="Phase",
         description="Which windows become rows. A window is ictal when at least half of it lies "
         "in a seizure. Experiments always test on every window.",
     )
     preictal_s: float = Field(
-        300,
+        default=300,
         gt=0,
         le=86_400,
         title="Pre-ictal span (s)",

@@ -29,7 +29,7 @@ def visible_feature_set(request: Request, feature_set_id: UUID) -> FeatureSet:
     return get_object_or_404(visible, pk=feature_set_id)
 
 
-def _overview(request: Request, feature_set: FeatureSet) -> dict[str, Any]:
+def _overview(request: Request, feature_set: FeatureSet, view: str) -> dict[str, Any]:
     """What both views of a feature set show, and the recording that they are on."""
     members = list(
         feature_set.members.select_related("recording__patient", "extraction").prefetch_related(
@@ -41,6 +41,7 @@ def _overview(request: Request, feature_set: FeatureSet) -> dict[str, Any]:
     arrived = ready_recordings(feature_set.study).filter(created_at__gt=feature_set.created_at)
     return study_context(request.user, feature_set.study, "features") | {
         "feature_set": feature_set,
+        "view": view,
         "members": with_rows.values(),
         "member": with_rows.get(request.GET.get("recording", ""), interesting),
         "n_recordings": len(members),
@@ -58,7 +59,7 @@ def _shows_both_classes(member: Member) -> bool:
 
 def detail(request: Request, feature_set_id: UUID) -> HttpResponse:
     feature_set = visible_feature_set(request, feature_set_id)
-    context = _overview(request, feature_set) | {"view": "table"}
+    context = _overview(request, feature_set, "table")
     if member := context["member"]:
         columns, wanted = explorer.Columns(feature_set), request.GET.dict()
         shown = Paginator(columns.matching(wanted), COLUMNS_SHOWN).get_page(wanted.get("columns"))
@@ -89,7 +90,7 @@ def detail(request: Request, feature_set_id: UUID) -> HttpResponse:
 
 def explore(request: Request, feature_set_id: UUID) -> HttpResponse:
     feature_set = visible_feature_set(request, feature_set_id)
-    context = _overview(request, feature_set) | {"view": "explorer"}
+    context = _overview(request, feature_set, "explorer")
     if member := context["member"]:
         columns = explorer.Columns(feature_set)
         column = columns.closest(request.GET.dict())
