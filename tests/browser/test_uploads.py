@@ -81,7 +81,7 @@ def test_a_named_patient_is_uploaded_labelled_and_downloaded_without_the_name(li
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", name="Added 2 recordings; 1 could not")).to_be_visible()
     row = page.get_by_role("row", name="X_01.edf").get_by_role("cell")
-    expect(row).to_have_text(["X_01.edf", "W7", "4", "128 Hz", "20 s", "4–9 s", "Fine"])
+    expect(row).to_have_text(["X_01.edf", "W7", "4", "128 Hz", "20 s", "4–9 s", "Fine", "View"])
     seen.append(page.content())
 
     page.get_by_role("link", name="Review annotations").click()

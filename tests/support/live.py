@@ -12,6 +12,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from django.db import connections
 
 from tests.support.s3 import wait_for
 
@@ -127,8 +128,11 @@ def sign_in(page, installation, email=EMAIL):
 
 @pytest.fixture(scope="session")
 def browser():
+    # While Playwright's event loop runs, Django keeps other connections and forgets these.
+    connections.close_all()
     with chromium() as launched:
         yield launched
+        connections.close_all()
 
 
 @pytest.fixture(scope="session")
