@@ -5,6 +5,7 @@ import os
 import random
 import statistics
 import time
+from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -78,16 +79,16 @@ def _load(site: _Site) -> Iterator[Result]:
     paths = [*site.pages.values(), dashboard]
     end = time.monotonic() + LOAD_S
 
-    def browse(number: int) -> list[tuple[float, bool]]:
+    def browse(number: int) -> list[tuple[float, str]]:
         chance, visits = random.Random(number), []
         with site.visitor(number) as visitor:
             time.sleep(chance.uniform(0, PAUSE_S[1]))
             while (began := time.monotonic()) < end:
                 try:
-                    worked = site.get(visitor, chance.choice(paths)) == 200
-                except requests.RequestException:
-                    worked = False
-                visits.append((time.monotonic() - began, worked))
+                    answer = str(site.get(visitor, chance.choice(paths)))
+                except requests.RequestException as error:
+                    answer = repr(error)
+                visits.append((time.monotonic() - began, answer))
                 time.sleep(chance.uniform(*PAUSE_S))
         return visits
 
@@ -95,6 +96,9 @@ def _load(site: _Site) -> Iterator[Result]:
         visits = [visit for each in users.map(browse, range(USERS)) for visit in each]
     if _call(site.installation, "state_of", job_id) != "running":
         raise click.ClickException("The job did not run for the whole minute.")
+    errors = Counter(answer for _, answer in visits if answer != "200")
+    for answer, count in errors.items():
+        click.echo(f"{count} × {answer}", err=True)
     seconds = [taken for taken, _ in visits]
     cuts = statistics.quantiles(seconds, n=100)
     yield Result(
@@ -102,7 +106,7 @@ def _load(site: _Site) -> Iterator[Result]:
         "",
         f"median {duration(cuts[49])}, 95% {duration(cuts[94])}, longest {duration(max(seconds))}",
         "",
-        sum(not worked for _, worked in visits),
+        errors.total(),
         at_most=0,
         unit="",
     )

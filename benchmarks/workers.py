@@ -76,6 +76,7 @@ def _scaling(running: Cluster, study: "Study", user: "User") -> Result:
     for _ in range(ROUNDS):
         second = running.start_worker("second")
         running.wait_for_worker(second)
+        _finish(study, user, 2)  # Untimed: the new worker loads its code, as the first has.
         for workers in (2, 1):
             taken, digest = _finish(study, user, workers)
             seconds[workers].append(taken)

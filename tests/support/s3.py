@@ -67,7 +67,7 @@ def serving_s3(folder, again=None):
     server = again or S3Server(folder, free_port(), secrets.token_hex(10), secrets.token_hex(20))
     command = [
         *(Path(sys.executable).with_name("rclone"), "serve", "s3", folder, "--config", "/dev/null"),
-        *("--addr", f"127.0.0.1:{server.port}", "--log-level", "ERROR"),
+        *("--addr", f"127.0.0.1:{server.port}", "--log-level", "CRITICAL"),
         *("--auth-key", f"{server.access_key},{server.secret_key}"),
     ]
     with subprocess.Popen(command) as process:

@@ -78,7 +78,8 @@ class Job:
         self, stretches: list[Stretch], workers: int, progress: Progress
     ) -> Iterator[FeatureTable]:
         total, done = sum(map(len, stretches)), 0
-        for table in _in_order(self._compute, split(stretches, self._chunk_rows()), workers):
+        chunks = split(stretches, self._chunk_rows(), workers)
+        for table in _in_order(self._compute, chunks, workers):
             done += len(table)
             progress(done / total, f"Computed the features of {done:,} of {total:,} windows")
             yield table
@@ -125,10 +126,12 @@ class _Chosen:
         return self._source.read(segment, start, stop)[self._rows]
 
 
-def split(stretches: Sequence[Stretch], most_rows: int) -> Iterator[Stretch]:
+def split(stretches: Sequence[Stretch], most_rows: int, workers: int = 1) -> Iterator[Stretch]:
     """Cut each stretch into equal pieces of at most ``most_rows``."""
     for stretch in stretches:
         pieces = -(-len(stretch) // most_rows)
+        if pieces > workers > 1:  # So that no thread idles during the last pieces.
+            pieces = min(pieces + -pieces % workers, len(stretch))
         for piece in range(pieces):
             first, stop = (stretch.first + len(stretch) * p // pieces for p in (piece, piece + 1))
             yield Stretch(stretch.segment, first, stop)

@@ -11,6 +11,8 @@ control_socket_disable = True
 loglevel = "warning"
 threads = 8
 timeout = 120
+# Closing an idle connection just as a request arrives resets it, which a proxy answers with 502.
+keepalive = 0
 
 # Where the processes add up their metrics. It must be set before the application is loaded.
 _metrics_folder = os.environ["PROMETHEUS_MULTIPROC_DIR"] = tempfile.mkdtemp(prefix="metrics-")
