@@ -1,6 +1,4 @@
-"""The demonstration's jobs. Each does an ordinary job's work, then queues the next step."""
-
-from django.db import transaction
+"""The demonstration's jobs. Each does an ordinary job's work, and queues the next as it ends."""
 
 from ictalab.detections.services import start_batch
 from ictalab.experiments.execution import remove_results
@@ -16,8 +14,7 @@ from ictalab.studies.access import ready_recordings
 
 @job_kind("demo.run", clean_up=remove_results)
 def run_then_register(context: JobContext, run_id: str) -> None:
-    run_experiment(context, run_id)
-    with transaction.atomic():
+    def register() -> None:
         version = register_run(
             user=context.job.created_by,
             run=Run.objects.get(pk=run_id),
@@ -26,16 +23,20 @@ def run_then_register(context: JobContext, run_id: str) -> None:
         )
         Job.objects.filter(pk=str(version.job_id)).update(kind="demo.fit")
 
+    run_experiment(context, run_id, then=register)
+
 
 @job_kind("demo.fit", clean_up=remove_file)
 def fit_then_detect(context: JobContext, version_id: str, purpose: str) -> None:
-    fit(context, version_id, purpose)
-    run = Run.objects.get(model_versions__pk=version_id)
-    version = run.model_versions.get(pk=version_id)
-    start_batch(
-        user=context.job.created_by,
-        study=run.study,
-        model=version.model,
-        selector=str(version.number),
-        recordings=list(ready_recordings(run.study).filter(is_labelled=False)),
-    )
+    def detect() -> None:
+        run = Run.objects.get(model_versions__pk=version_id)
+        version = run.model_versions.get(pk=version_id)
+        start_batch(
+            user=context.job.created_by,
+            study=run.study,
+            model=version.model,
+            selector=str(version.number),
+            recordings=list(ready_recordings(run.study).filter(is_labelled=False)),
+        )
+
+    fit(context, version_id, purpose, then=detect)

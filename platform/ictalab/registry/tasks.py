@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from dataclasses import replace
 
 from ictal.errors import InputError
@@ -25,7 +26,10 @@ def remove_file(version_id: str, **_: str) -> None:
 
 
 @job_kind("registry.fit", clean_up=remove_file)
-def fit(context: JobContext, version_id: str, purpose: str) -> None:
+def fit(
+    context: JobContext, version_id: str, purpose: str, then: Callable[[], object] = lambda: None
+) -> None:
+    """``then`` runs in the transaction that finishes the job."""
     version = Version.objects.select_related("model__team", "parent").get(pk=version_id)
     run = _run_of(version)
     cases, tables, progress = ready_to_train(context, run)
@@ -43,6 +47,7 @@ def fit(context: JobContext, version_id: str, purpose: str) -> None:
     with context.finishing():
         restore(_run_of(version).snapshot)  # What was deleted meanwhile must not live on in it.
         Version.objects.filter(pk=version_id).update(notices=notices, **facts_of(model))
+        then()
 
 
 @job_kind("registry.adapt", clean_up=remove_file)

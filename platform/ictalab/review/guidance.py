@@ -22,20 +22,22 @@ class Step:
 
 def next_step(study: Study, can: Mapping[str, bool]) -> Step | None:
     """``can`` is what the reader's role allows. None if nothing obvious is left for them."""
+    under_way = _under_way(study)  # First, or work that ends meanwhile would show as neither.
     if can["label"] and (n := worklist.waiting_by_study([study]).get(study.pk)):
         reason = f"{n:,} detection{pluralize(n, ' waits,s wait')} for a verdict."
         return Step(reason, "Open the worklist", reverse("review:worklist", args=[study.pk]))
     if can["label"] and worklist.unfinished(study).exists():
         reason = "A recording becomes training data once it is marked as fully reviewed."
         return Step(reason, "Finish the review", reverse("review:worklist", args=[study.pk]))
-    return _under_way(study) or (_for_a_researcher(study) if can["research"] else None)
+    return under_way or (_for_a_researcher(study) if can["research"] else None)
 
 
 def _under_way(study: Study) -> Step | None:
+    # In the order in which one leads to the next, so that no hand-over falls between two queries.
     for reason, rows in (
-        ("A model is looking for seizures.", study.batches),
-        ("A model is being registered.", Version.objects.filter(run__study=study)),
         ("An experiment is running.", study.runs),
+        ("A model is being registered.", Version.objects.filter(run__study=study)),
+        ("A model is looking for seizures.", study.batches),
     ):
         if row := rows.filter(job__state__in=ACTIVE).first():
             return Step(reason, "See its progress", row.get_absolute_url(), is_running=True)
