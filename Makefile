@@ -7,8 +7,12 @@ BIN := .venv/bin
 run: .venv/run.installed
 	@exec $(BIN)/ictalab serve --port $(PORT) --demo
 
+# Tests of real services start many processes, which compiled sources speed up. They also wait
+# much, so it takes three to keep two cores busy.
 test: check chromium
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m compileall -q analysis platform frontend
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 check: .venv/dev.installed
 	$(BIN)/ruff check .

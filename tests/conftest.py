@@ -20,6 +20,11 @@ settings.load_profile("seeded")
 CHECKOUT = Path(__file__).parent.parent
 
 
+def pytest_collection_modifyitems(items):
+    """The longest tests go first, so that no process is left with one at the end."""
+    items.sort(key=lambda item: item.path.parent.name != "system")
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real EEG, which is not part of the project."""
