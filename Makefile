@@ -9,7 +9,8 @@ run: .venv/run.installed
 
 # Tests of real services start many processes, which compiled sources speed up. They also wait
 # much, so it takes three to keep two cores busy.
-test: check chromium
+test: .venv/dev.installed
+	$(MAKE) --jobs 2 --no-print-directory check chromium
 	$(BIN)/python -m compileall -q analysis platform frontend
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 		$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
@@ -41,6 +42,8 @@ $(BIN)/pip:
 
 .venv/%.installed: requirements/%.txt pyproject.toml | $(BIN)/pip
 	@echo "Installing the locked dependencies into .venv; this takes a minute or two, once."
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --requirement $<
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-compile --requirement $<
+	@# On all cores, unlike pip. Like pip, it passes over files that are not valid Python.
+	@$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib >/dev/null 2>&1 || true
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --editable .
 	@touch $@
