@@ -107,15 +107,15 @@ def test_lists_make_a_constant_number_of_queries(study, finish, researcher):
             researcher.get(f"/api/v1/studies/{study.pk}/runs")
         return len(made)
 
-    def add_sweep_and_repeats(count):
-        services.start_sweep(user=None, study=study, spec=quick(), grid={"seed": [*range(count)]})
-        for _ in range(count):
+    def add_runs(swept, repeated):
+        services.start_sweep(user=None, study=study, spec=quick(), grid={"seed": [*range(swept)]})
+        for _ in range(repeated):
             services.repeat_run(user=None, run=run)
 
     run = finish()
-    add_sweep_and_repeats(2)
+    add_runs(swept=2, repeated=1)
     few = queries()
-    add_sweep_and_repeats(20)
+    add_runs(swept=55, repeated=20)
     assert queries() == few
 
 
