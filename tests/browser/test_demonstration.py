@@ -31,7 +31,7 @@ def study(live, browser):
 
 
 def serious_findings(page, options=None):
-    expect(page.locator(":is(.plot, #stage)[aria-busy=true]")).to_have_count(0)
+    expect(page.locator(":is(.plot, #stage)[aria-busy=true], .htmx-request")).to_have_count(0)
     if not page.evaluate("'axe' in window"):
         page.evaluate(AXE)
     options = {"resultTypes": ["violations"]} | (options or {})

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from sklearn.metrics import confusion_matrix, roc_auc_score, roc_curve
 
 from ictal.synthetic import write_study
-from tests.support.live import sign_in
+from tests.support.live import delay_script, sign_in
 from tests.support.studies import create_study, upload
 
 PATIENTS = ("chb01", "chb02", "chb03")
@@ -120,6 +120,7 @@ def test_a_build_shows_its_progress_and_stops_when_told(live, page, tmp_path):
     expect(page.locator("summary", has_text="Export")).to_have_count(0)
 
     # The workers are free again: a small table, queued after all those stretches, gets built.
+    delay_script(page, "builder.js")  # "None" must not show before it works.
     page.get_by_role("link", name="Clone").click()
     page.get_by_label("Window shift S").fill("60")
     page.get_by_role("button", name="None").click()

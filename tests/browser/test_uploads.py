@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.live import delay_script
 from tests.support.studies import (
     choose_files,
     create_study,
@@ -47,17 +48,18 @@ def test_an_upload_survives_a_dropped_connection_and_a_reload(page, three_chunks
     page.on("response", note)
     page.on("dialog", lambda dialog: dialog.accept())
     with page.expect_response("**/chunks/0?*"):
-        choose_files(page, study_url, [three_chunks])
+        choose_files(page, [three_chunks])
     expect(page.get_by_text("The connection is lost")).to_be_visible()
     with page.expect_response("**/chunks/1?*"):
         cut.remove(1)
 
     page.goto(study_url)
     cut.clear()
+    delay_script(page, "upload.js")
     page.get_by_role("link", name="Resume").click()
     expect(page.get_by_text("This upload is unfinished")).to_be_visible()
     expect(page.get_by_role("main")).to_contain_text("8.0 MB of 8.")
-    page.locator("#choose-files").set_input_files(three_chunks)
+    choose_files(page, [three_chunks])
     page.get_by_role("button", name="Add to study").click()
     page.get_by_role("link", name="p1_long.edf").click()
 
@@ -73,7 +75,8 @@ def test_a_named_patient_is_uploaded_labelled_and_downloaded_without_the_name(li
     seen = []
     page.on("request", lambda request: seen.append(request.url))
 
-    choose_files(page, study_url, inbox)
+    page.goto(f"{study_url}upload/")
+    choose_files(page, inbox)
     expect(page.get_by_role("row", name="X_01.edf")).to_contain_text("4–9 s")
     expect(page.get_by_text("This is not an EDF or BDF recording")).to_be_visible()
     seen.append(page.content())

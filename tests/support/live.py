@@ -108,6 +108,16 @@ def chromium():
         browser.close()
 
 
+def delay_script(page, name):
+    """The script arrives well after its page, as on a slow network."""
+
+    def hold(route):
+        page.wait_for_timeout(1000)
+        route.continue_()
+
+    page.route(f"**/{name}", hold, times=1)
+
+
 def create_first_administrator(page, installation):
     page.goto(installation.first_link)
     page.get_by_label("Your name").fill("Administrator")

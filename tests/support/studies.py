@@ -48,9 +48,8 @@ def create_study(page, name):
     return page.url
 
 
-def choose_files(page, study_url, source):
-    """Start to upload a folder, or a list of files."""
-    page.goto(f"{study_url}upload/")
+def choose_files(page, source):
+    """Give the open page's uploader a folder, or a list of files."""
     with page.expect_file_chooser() as chooser:
         is_folder = isinstance(source, Path)
         page.get_by_role("button", name="Choose a folder" if is_folder else "Choose files").click()
@@ -61,7 +60,8 @@ def upload(page, study_url, source):
     """Upload a folder or a list of files, accept the grouping, and wait for the report."""
     from playwright.sync_api import expect
 
-    choose_files(page, study_url, source)
+    page.goto(f"{study_url}upload/")
+    choose_files(page, source)
     page.get_by_role("button", name="Add to study").click()
     expect(page.get_by_role("heading", name=re.compile(r"Added \d+ recording"))).to_be_visible()
 

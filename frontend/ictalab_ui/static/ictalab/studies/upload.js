@@ -19,6 +19,7 @@ for (const input of root.querySelectorAll("input[type=file]")) {
 }
 for (const button of root.querySelectorAll("[data-opens]")) {
   button.addEventListener("click", () => document.getElementById(button.dataset.opens).click());
+  button.disabled = false; // Only now would a choice be heard.
 }
 part("pause").addEventListener("click", () => transfer?.stop());
 
