@@ -70,7 +70,8 @@ def _measure(path: Path, store: str, environment: dict[str, str]) -> Result:
         study_url = create_study(page, "A day")
         with _peaks() as peaks:
             began = time.perf_counter()
-            choose_files(page, study_url, [path])
+            page.goto(f"{study_url}upload/")
+            choose_files(page, [path])
             page.get_by_role("button", name="Add to study").click()
             page.get_by_role("link", name=path.name).click()
             seconds = time.perf_counter() - began

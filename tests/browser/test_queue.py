@@ -7,7 +7,8 @@ from tests.support.studies import choose_files, create_study, write_recording
 
 def test_a_job_that_ends_elsewhere_is_announced_until_its_log_is_opened(page, tmp_path):
     study_url = create_study(page, "<b>Announced</b>")
-    choose_files(page, study_url, [write_recording(tmp_path / "p1_01.edf")])
+    page.goto(f"{study_url}upload/")
+    choose_files(page, [write_recording(tmp_path / "p1_01.edf")])
     # However quickly the job ends, this page must not count as having shown it.
     page.route("**/jobs/seen/", lambda route: route.fulfill(status=204))
     page.get_by_role("button", name="Add to study").click()
