@@ -2,15 +2,17 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: run test check bench lock chromium
+.PHONY: run test pytest check bench lock chromium debian-chromium
 
 run: .venv/run.installed
 	@exec $(BIN)/ictalab serve --port $(PORT) --demo
 
+test:
+	$(MAKE) --jobs 2 --no-print-directory check pytest
+
 # Tests of real services start many processes, which compiled sources speed up. They also wait
 # much, so it takes three to keep two cores busy.
-test: .venv/dev.installed
-	$(MAKE) --jobs 2 --no-print-directory check chromium
+pytest: chromium
 	$(BIN)/python -m compileall -q analysis platform frontend
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 		$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
@@ -30,11 +32,15 @@ lock: .venv/dev.installed
 	$(BIN)/uv pip compile $(LOCKING) --constraint requirements/dev.txt --output-file requirements/run.txt
 LOCKING := pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-chromium: .venv/dev.installed
-	@if command -v chromium >/dev/null || command -v chromium-browser >/dev/null; then :; \
-	elif [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release; then \
-		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; \
-	else $(BIN)/playwright install chromium; fi
+HAS_CHROMIUM := { command -v chromium || command -v chromium-browser; } >/dev/null
+
+chromium: debian-chromium .venv/dev.installed
+	@$(HAS_CHROMIUM) || $(BIN)/playwright install chromium
+
+# Apart, so that it can run while pip does.
+debian-chromium:
+	@if ! $(HAS_CHROMIUM) && [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release; then \
+		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; fi
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Ictalab needs Python 3.11 or newer: make PYTHON=python3.11 …")'

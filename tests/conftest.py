@@ -1,3 +1,4 @@
+import gc
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +24,10 @@ CHECKOUT = Path(__file__).parent.parent
 def pytest_collection_modifyitems(items):
     """The longest tests go first, so that no process is left with one at the end."""
     items.sort(key=lambda item: item.path.parent.name != "system")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or each full collection would walk through all the imported libraries.
 
 
 @pytest.fixture(scope="session")

@@ -18,6 +18,7 @@ from ictalab.embedded import postgres, valkey
 from ictalab.embedded.supervisor import Supervisor, is_alive
 from tests.support.live import ICTALAB, create_first_administrator, new_installation
 from tests.support.s3 import wait_for
+from tests.support.studies import create_study, upload, write_recording
 
 COUNT_USERS = "from ictalab.accounts.models import User; print(User.objects.count())"
 
@@ -105,19 +106,20 @@ def outside_services():
             }
 
 
-def test_outside_services_replace_the_embedded_ones(s3_server, new_page):
+def test_outside_services_replace_the_embedded_ones(s3_server, new_page, inbox):
     bucket = s3_server.new_bucket()
     with outside_services() as services, new_installation(services | bucket) as installation:
-        installation.start("--demo")
-        page = new_page()
+        page = new_page(base_url=installation.start().url)
         create_first_administrator(page, installation)
-        open_the_demonstration(page, installation)
+        recording = write_recording(inbox / "p1_01.edf")
+        upload(page, create_study(page, "Ward"), [recording])  # A worker reads it.
 
         names = {process.name() for process in processes_of(installation)}
         assert not names & {"postgres", "valkey-server"}
         assert not (installation.data_dir / "postgres").exists()
         assert not any((installation.data_dir / "private" / "objects").iterdir())
-        assert any((s3_server.folder / bucket["AWS_STORAGE_BUCKET_NAME"]).rglob("*.parquet"))
+        (stored,) = (s3_server.folder / bucket["AWS_STORAGE_BUCKET_NAME"]).rglob("signal")
+        assert stored.read_bytes() == recording.read_bytes()
 
 
 @pytest.mark.parametrize("fault", ["port", "database"])
