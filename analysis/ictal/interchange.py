@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 
 from ictal.electrodes import is_scalp, parse_label, parse_labels
 from ictal.errors import InputError
-from ictal.intervals import Interval
+from ictal.intervals import Interval, unite
 from ictal.montage import derive
 from ictal.progress import Progress, silent
 from ictal.read import Annotation, FileBytes, Recording
 from ictal.read.byte_sources import TemporaryBytes
 from ictal.read.dates import format_long_date
 from ictal.sources import Segment
-from ictal.write import write_source
+from ictal.write import record_shape, write_source
 
 __all__ = ["from_raw", "to_raw"]
 
@@ -28,7 +28,9 @@ _MICRO = 1e6
 _EEG_TYPES = ("eeg", "seeg", "ecog", "dbs")
 _OTHER_TYPES = {"ecg": "ECG|EKG", "eog": "EOG", "emg": "EMG"}
 _SEXES = {1: "M", 2: "F"}
-_BREAKS = re.compile(r"(?i)(?:bad |edge )?boundary|bad_acq_skip|new segment/?")
+_BREAKS = re.compile(r"(?i)(?:bad |edge )?boundary|new segment/?")
+_SKIP = "BAD_ACQ_SKIP"
+_SHORTEST_GAP_S = 0.1  # Well above what a reader takes for a rounded onset.
 
 
 def to_raw(
@@ -65,7 +67,7 @@ def to_raw(
     if recording.start:
         raw.set_meas_date(recording.start.replace(tzinfo=UTC))
     notes = [(note.onset_s, note.duration_s or 0.0, note.text) for note in recording.annotations]
-    for text, intervals in (("BAD_ACQ_SKIP", recording.gaps), ("seizure", seizures)):
+    for text, intervals in ((_SKIP, recording.gaps), ("seizure", seizures)):
         notes += [(start, end - start, text) for start, end in intervals]
     if notes:
         raw.set_annotations(mne.Annotations(*zip(*notes, strict=True)), verbose="error")
@@ -86,6 +88,8 @@ def from_raw(
 ) -> Recording:
     """The voltage channels and annotations of a ``Raw``, as a recording. Memory stays bounded.
 
+    What is marked ``BAD_ACQ_SKIP`` becomes a gap.
+
     Parameters
     ----------
     path : The .bdf or .edf file to write. By default a temporary one, gone with the recording.
@@ -104,13 +108,18 @@ def write_raw(
     progress: Progress = silent,
 ) -> list[str]:
     """Write a ``Raw``, with its own annotations unless others are given. Returns the warnings."""
-    source = _RawSource(raw)
     if annotations is None:
         own = raw.annotations
         annotations = [
             Annotation(float(onset) - raw.first_time, float(duration) or None, str(text))
             for onset, duration, text in zip(own.onset, own.duration, own.description, strict=True)
         ]
+    skips = unite(
+        (note.onset_s, note.onset_s + note.duration_s)
+        for note in annotations
+        if note.duration_s and note.text.upper() == _SKIP
+    )
+    source = _RawSource(raw, skips)
     notes = write_source(
         path,
         source,
@@ -123,6 +132,11 @@ def write_raw(
         notes.append(f"{left_out} channel(s) hold triggers or are not voltages, and are left out.")
     if bad := raw.info["bads"]:
         notes.append(f"The file marks {', '.join(bad)} as bad.")
+    if source.n_filler:
+        notes.append(
+            f"{source.n_filler / source.rate_hz:.6g} s that were not acquired ({_SKIP}) stay in "
+            "the signal, since a gap must follow whole records and lie inside the recording."
+        )
     if breaks := {n.onset_s for n in annotations if n.onset_s > 0 and _BREAKS.fullmatch(n.text)}:
         notes.append(
             f"The recording was paused or cut in {len(breaks)} place(s), first at "
@@ -132,7 +146,9 @@ def write_raw(
 
 
 class _RawSource:
-    def __init__(self, raw: mne.io.BaseRaw) -> None:
+    """MNE fills skips with zeros, so leaving them out moves no sample. ``n_filler`` remain."""
+
+    def __init__(self, raw: mne.io.BaseRaw, skips: Sequence[Interval]) -> None:
         self._raw = raw
         kinds = raw.get_channel_types()
         self._picks = [
@@ -144,10 +160,24 @@ class _RawSource:
             raise InputError("The recording has no channel that is a voltage.")
         self.names = tuple(_label(raw.ch_names[pick], kinds[pick]) for pick in self._picks)
         self.rate_hz = float(raw.info["sfreq"])
-        self.segments = (Segment(0.0, int(raw.n_times)),)
+        per_record, _ = record_shape(self.rate_hz, len(self.names))
+        n_samples, first, self.n_filler = int(raw.n_times), 0, 0
+        self._runs: list[tuple[int, int]] = []
+        for skip in skips:
+            begin, end = (min(max(round(s * self.rate_hz), 0), n_samples) for s in skip)
+            stop = begin + (first - begin) % per_record
+            self.n_filler += end - begin
+            if first < stop <= end - _SHORTEST_GAP_S * self.rate_hz and end < n_samples:
+                self._runs.append((first, stop))
+                self.n_filler -= end - stop
+                first = end
+        self._runs.append((first, n_samples))
+        self.segments = tuple(Segment(a / self.rate_hz, b - a) for a, b in self._runs)
 
     def read(self, segment: int, start: int, stop: int) -> NDArray[np.float64]:
-        return np.asarray(self._raw.get_data(self._picks, start, stop, verbose="error")) * _MICRO
+        first, _ = self._runs[segment]
+        volts = self._raw.get_data(self._picks, first + start, first + stop, verbose="error")
+        return np.asarray(volts) * _MICRO
 
 
 def _label(name: str, kind: str) -> str:

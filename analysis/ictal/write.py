@@ -1,10 +1,12 @@
 """Writing EDF+ and BDF+."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
+from itertools import accumulate
 from os import PathLike
 from pathlib import Path
 
@@ -13,13 +15,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from ictal import limits
 from ictal.errors import InputError
+from ictal.files import written_whole
 from ictal.progress import Progress, portion, silent
 from ictal.read import Annotation
 from ictal.read.dates import PLACEHOLDER, format_long_date, format_short_date
 from ictal.read.header import BDF_VERSION, FILE_FIELDS, PART_BYTES, SIGNAL_FIELDS, join_fields
-from ictal.sources import ArraySource, ChannelSource
+from ictal.sources import ArraySource, ChannelSource, Segment
 
-__all__ = ["write_edf", "write_source"]
+__all__ = ["record_shape", "write_edf", "write_source"]
 
 _BLOCK_VALUES = 2**21
 _LARGEST_VALUE = 9_999_999
@@ -54,10 +57,11 @@ def write_source(
     equipment: str = "X",
     progress: Progress = silent,
 ) -> list[str]:
-    """Write gap-free channels as EDF+ (16 bits), or as BDF+ (24 bits) if the path ends in .bdf.
+    """Write channels as EDF+ (16 bits), or as BDF+ (24 bits) if the path ends in .bdf.
 
     Memory stays bounded. Each channel is scaled to its own range, so nothing is clipped. A last
     record that is not full repeats the last sample; this library reads the true length back.
+    Each segment before a gap must fill whole records: see :func:`record_shape`.
 
     Parameters
     ----------
@@ -68,9 +72,7 @@ def write_source(
     -------
     Warnings about what the format could not hold.
     """
-    if len(source.segments) != 1:
-        raise InputError("A recording with gaps cannot be written.")
-    n_samples = source.segments[0].n_samples
+    n_samples = sum(segment.n_samples for segment in source.segments)
     if not n_samples or not 0 < len(source.names) < limits.MAX_SIGNALS:
         raise InputError(f"A recording needs samples, and 1 to {limits.MAX_SIGNALS - 1} channels.")
     if len(annotations) > limits.MAX_ANNOTATIONS:
@@ -80,11 +82,13 @@ def write_source(
     path = Path(path)
     width = 3 if path.suffix.lower() == ".bdf" else 2
     kind, top = ("BDF", 2**23 - 1) if width == 3 else ("EDF", 2**15 - 1)
-    per_record, record_s = _record_shape(source.rate_hz, len(source.names))
+    per_record, record_s = record_shape(source.rate_hz, len(source.names))
+    if any(segment.n_samples % per_record for segment in source.segments[:-1]):
+        raise InputError(f"A gap can be written only after whole records of {record_s:f} s.")
     n_records = -(-n_samples // per_record)
     labels, warnings = _labels(source.names)
     ranges = _ranges(source, per_record, portion(progress, 0, 0.4))
-    notes = _Notes(annotations, start, record_s, n_records, width)
+    notes = _Notes(annotations, start, source.segments, per_record, record_s, width)
 
     signals = [
         _signal_fields(name, unit, ends, top, per_record)
@@ -92,13 +96,14 @@ def write_source(
     ]
     signals.append(_signal_fields(f"{kind} Annotations", "", ("-1", "1"), top, notes.size // width))
     padding = n_records * per_record - n_samples
+    mark = "D" if len(source.segments) > 1 else "C"
     fields = {
         "patient": patient,
         "recording": f"Startdate {format_long_date(start) if start else 'X'} X X {equipment}",
         "start date": format_short_date(start or PLACEHOLDER),
         "start time": f"{start:%H.%M.%S}" if start else "00.00.00",
         "header size": PART_BYTES * (len(signals) + 1),
-        "reserved": f"{kind}+C" + f" padded={padding}" * bool(padding),
+        "reserved": f"{kind}+{mark}" + f" padded={padding}" * bool(padding),
         "number of records": n_records,
         "record duration": f"{record_s:f}",
         "number of signals": len(signals),
@@ -106,19 +111,14 @@ def write_source(
     head = _encoded(fields) | {"version": BDF_VERSION if width == 3 else b"0"}
     low, high = np.array(ranges, dtype=float).T[:, :, None]
 
-    unfinished = path.with_name(f".{path.name}.part")
-    try:
-        with unfinished.open("wb") as file:
-            file.write(join_fields([head], FILE_FIELDS) + join_fields(signals, SIGNAL_FIELDS))
-            record = 0
-            for block in _blocks(source, per_record, portion(progress, 0.4, 1)):
-                digital = np.rint((block - low) * ((2 * top + 1) / (high - low))) - top - 1
-                for content in _records(digital, per_record, width):
-                    file.write(content.tobytes() + notes.slot(record))
-                    record += 1
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
+    with written_whole(path) as unfinished, unfinished.open("wb") as file:
+        file.write(join_fields([head], FILE_FIELDS) + join_fields(signals, SIGNAL_FIELDS))
+        record = 0
+        for block in _blocks(source, per_record, portion(progress, 0.4, 1)):
+            digital = np.rint((block - low) * ((2 * top + 1) / (high - low))) - top - 1
+            for content in _records(digital, per_record, width):
+                file.write(content.tobytes() + notes.slot(record))
+                record += 1
     return warnings
 
 
@@ -140,7 +140,7 @@ def _shortened(text: str, width: int) -> str:
     return text.encode(errors="replace")[:width].decode(errors="ignore")
 
 
-def _record_shape(rate_hz: float, n_channels: int) -> tuple[int, Decimal]:
+def record_shape(rate_hz: float, n_channels: int) -> tuple[int, Decimal]:
     """Samples per record and a duration of at most 8 characters, which together give the rate."""
     if not 0.01 <= rate_hz <= limits.MAX_RATE_HZ:
         raise InputError(f"The sampling rate must be from 0.01 to {limits.MAX_RATE_HZ:,} Hz.")
@@ -156,11 +156,14 @@ def _record_shape(rate_hz: float, n_channels: int) -> tuple[int, Decimal]:
 def _blocks(
     source: ChannelSource, per_record: int, progress: Progress
 ) -> Iterator[NDArray[np.float64]]:
-    n_samples = source.segments[0].n_samples
+    lengths = [segment.n_samples for segment in source.segments]
     step = per_record * max(1, _BLOCK_VALUES // (per_record * len(source.names)))
-    for first in range(0, n_samples, step):
-        progress(first / n_samples, "Writing the recording")
-        yield source.read(0, first, min(first + step, n_samples))
+    done, total = 0, sum(lengths)
+    for segment, n_samples in enumerate(lengths):
+        for first in range(0, n_samples, step):
+            progress((done + first) / total, "Writing the recording")
+            yield source.read(segment, first, min(first + step, n_samples))
+        done += n_samples
 
 
 def _ranges(source: ChannelSource, per_record: int, progress: Progress) -> list[tuple[str, str]]:
@@ -224,20 +227,32 @@ class _Notes:
         self,
         annotations: Sequence[Annotation],
         start: datetime | None,
+        segments: Sequence[Segment],
+        per_record: int,
         record_s: Decimal,
-        n_records: int,
         width: int,
     ) -> None:
         self._record_s = record_s
         self._delay = Decimal(start.microsecond) / 10**6 if start else Decimal(0)
+        *self._firsts, n_records = accumulate(
+            (-(-segment.n_samples // per_record) for segment in segments), initial=0
+        )
+        self._starts = [
+            Decimal(np.format_float_positional(each.start_s - segments[0].start_s, 7, trim="-"))
+            for each in segments
+        ]
         lists = [self._list(annotation) for annotation in annotations]
         share = max(1, -(-len(lists) // n_records))
         self._shares = [b"".join(lists[at : at + share]) for at in range(0, len(lists), share)]
-        longest = len(self._onset(n_records)) + max(map(len, self._shares), default=0)
+        lasts = [*(first - 1 for first in self._firsts[1:]), n_records]
+        longest = max(len(self._onset(last)) for last in lasts)
+        longest += max(map(len, self._shares), default=0)
         self.size = longest + -longest % width
 
     def _onset(self, record: int) -> bytes:
-        return f"+{self._delay + record * self._record_s:f}\x14\x14\0".encode()
+        segment = bisect_right(self._firsts, record) - 1
+        onset = self._starts[segment] + (record - self._firsts[segment]) * self._record_s
+        return f"+{self._delay + onset:f}\x14\x14\0".encode()
 
     def _list(self, annotation: Annotation) -> bytes:
         stamp = np.format_float_positional(

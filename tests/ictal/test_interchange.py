@@ -4,6 +4,7 @@ import mne
 import numpy as np
 import pytest
 
+from ictal.deidentify import deidentify
 from ictal.interchange import from_raw, to_raw
 from ictal.montage import eeg_flags
 from ictal.read import Annotation
@@ -45,3 +46,23 @@ def test_channel_types_decide_what_is_eeg_and_what_is_left_out():
     recording = from_raw(mne.io.RawArray(np.ones((4, 100)) * 1e-5, info, verbose="error"))
     assert (recording.labels, eeg_flags(recording.labels)) == (("LA1", "ECG Heart"), (True, False))
     assert "2 channel(s)" in recording.warnings[0]
+
+
+def test_gaps_come_back_as_gaps():
+    original = opened(edf([Sig("C3")], onsets=[0, 1, 2, 5.5, 9, 10], notes=[tal(9.5, "Note")]))
+    recording = from_raw(to_raw(original))
+    assert (recording.format, recording.warnings) == ("BDF+D", ())
+    assert recording.stretches == original.stretches
+    assert recording.read(0) == pytest.approx(original.read(0), abs=1e-5)
+    assert recording.annotations[-1] == Annotation(9.5, None, "Note")
+
+
+def test_a_skip_is_a_gap_from_the_next_whole_record_and_no_sample_moves():
+    volts = np.arange(1050.0)[np.newaxis] / 1e6
+    raw = mne.io.RawArray(volts, mne.create_info(["C3"], 100, "eeg"), verbose="error")
+    raw.set_annotations(mne.Annotations([0, 2.5, 7.5], [0.5, 2.75, 0.25], "BAD_ACQ_SKIP"))
+    recording = from_raw(raw)
+    copy = opened(b"".join(deidentify(recording.source, shift_days=0)))
+    assert recording.stretches == copy.stretches == ((0, 3), (5.25, 10.5))
+    assert copy.read(0) == pytest.approx(np.r_[0:300, 525:1050], abs=1e-3)
+    assert recording.warnings[0].startswith("1.25 s that were not acquired")

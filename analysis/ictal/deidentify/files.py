@@ -30,7 +30,7 @@ _LONGEST_SHIFT_DAYS = 36_500
 _DATE = re.compile(r"(?<!\d)\d{1,4}[./-](?:\d\d?|[A-Za-z]{3})[./-]\d{2,4}(?!\d)")
 _AGE = re.compile(r"(?i)(?<![a-z])age\W?(\d{1,3})\b|(?<!\d)(\d{1,3})[ _]?(?:yrs?|years?)\b")
 _SEX = re.compile(r"(?i)(?<![a-z])(?:sex\W*([mf])|(m)ale|(f)emale)(?![a-z])")
-_FORMAT_MARK = re.compile(rb"[EB]DF\+C padded=\d+$|[EB]DF\+[CD]|24BIT", re.IGNORECASE)
+_FORMAT_MARK = re.compile(rb"[EB]DF\+[CD] padded=\d+$|[EB]DF\+[CD]|24BIT", re.IGNORECASE)
 _FILTER = re.compile(r"(?i)\b(?:HP|LP|N|notch) ?: ?(?:\d{1,4}(?:[.,]\d{1,6})? ?(?:k?Hz|s)?|DC)\b")
 
 

@@ -303,7 +303,7 @@ def _is_indented(source: ByteSource) -> bool:
 
 
 def _padding_s(reserved: bytes, signals: list[Signal]) -> float:
-    match = re.fullmatch(rb"[EB]DF\+C padded=(\d+)", reserved)
+    match = re.fullmatch(rb"[EB]DF\+[CD] padded=(\d+)", reserved)
     if match and signals and int(match[1]) < signals[0].samples_per_record:
         return int(match[1]) / signals[0].rate_hz
     return 0.0

@@ -66,6 +66,8 @@ def set_unit(*, user: User | None, recording: Recording, unit: str, whole_study:
 def content_key(recording: Recording) -> str:
     """The same file gives other samples in another unit and, if it is text, at another rate."""
     facts = f"{recording.checksum} {recording.unit} {recording.rates}"
+    if recording.gaps and not recording.format.startswith(("EDF", "BDF")):
+        facts += f" {recording.gaps}"  # They depend on the conversion as well as on the file.
     return hashlib.sha256(facts.encode()).hexdigest()
 
 
