@@ -73,8 +73,11 @@ def find_companions(
     names = [own.stem + suffix for suffix in _COMPANIONS.get(kind, ())]
     found = {PurePosixPath(name).suffix: by_name[name] for name in names if name in by_name}
     if kind == "brainvision" and source:
+        links = [name.lower() for name in linked_names(source)]
+        if ".dat" in found and f"{own.stem}.dat" in links:
+            found.pop(".eeg", None)
         # A renamed set keeps its old links, which may now name another recording's files.
-        for name in map(str.lower, linked_names(source)):
+        for name in links:
             if name in by_name and not name.endswith(".vhdr"):
                 found.setdefault(PurePosixPath(name).suffix, by_name[name])
     return tuple(path for path in found.values() if path != main)

@@ -132,17 +132,23 @@ def is_samples(source: ByteSource) -> bool:
     """Whether a text is a recording, rather than a label table or prose."""
     try:
         above, samples = _top(source)
-    except InputError:
+        is_long = len(samples) >= (_FEWEST_SAMPLES if source.size <= _PEEK_BYTES else 3)
+        return is_long and not _is_label_table(above, samples[0][1])
+    except InputError:  # An overlong line, or several headings for a seizure's start or end.
         return False
-    if len(samples) < (_FEWEST_SAMPLES if source.size <= _PEEK_BYTES else 3):
-        return False
-    numbers = _are_numbers(samples[0][1])
-    for _, line in above[-3:]:
+
+
+def _is_label_table(above: Sequence[Line], first_row: str) -> bool:
+    numbers = _are_numbers(first_row)
+    is_mixed = sum(numbers) < 3 and not all(numbers)
+    for distance, (_, line) in enumerate(reversed(above if is_mixed else above[-3:])):
         for cells in (re.split(r"[\t,;|]", line.replace('"', "")), line.split()):
             roles = (find_columns(cells, LabelOptions()) or {}).keys()
-            if roles & {"end", "duration"} or (roles and sum(numbers) < 3 and not all(numbers)):
-                return False
-    return not re.search(r"(?i)\.[eb]df\b", samples[0][1])
+            if distance < 3 and (roles & {"end", "duration"} or (roles and is_mixed)):
+                return True
+            if "recording" in roles and is_mixed:  # Rows without times may lie between.
+                return True
+    return bool(re.search(r"(?i)\.[eb]df\b", first_row))
 
 
 def cells_of(line: str, separator: str | None) -> list[str]:

@@ -51,7 +51,7 @@ def build_timeline(onsets: NDArray[np.float64], header: Header) -> tuple[Timelin
     whole = ((0.0, header.n_records),)
     stated = np.flatnonzero(~np.isnan(onsets))
     if not header.signals:
-        return Timeline(float(np.nan_to_num(onsets[0])), whole), []
+        return Timeline(_checked_first(np.nan_to_num(onsets[0])), whole), []
     warnings = []
     if missing := len(onsets) - len(stated):
         warnings.append(
@@ -63,9 +63,7 @@ def build_timeline(onsets: NDArray[np.float64], header: Header) -> tuple[Timelin
 
     # How much later than in a file without gaps each record begins.
     delays = onsets[stated] - stated * header.record_s
-    first_onset_s = float(delays[0])
-    if abs(first_onset_s) > 100 * limits.MAX_SPAN_S:
-        raise InputError("The first record's onset is impossibly far from the start time.")
+    first_onset_s = _checked_first(delays[0])
     delays -= first_onset_s
     steps = np.diff(delays)
     if np.abs(delays).max() <= min(_ROUNDING_S, header.record_s / 2):
@@ -98,6 +96,12 @@ def build_timeline(onsets: NDArray[np.float64], header: Header) -> tuple[Timelin
         warnings.append("The file says it is continuous, but its record onsets show gaps.")
     runs = tuple(zip(starts.tolist(), counts.tolist(), strict=True))
     return Timeline(first_onset_s, runs), warnings
+
+
+def _checked_first(onset_s: float) -> float:
+    if abs(onset_s) > 100 * limits.MAX_SPAN_S:
+        raise InputError("The first record's onset is impossibly far from the start time.")
+    return float(onset_s)
 
 
 def _tolerance_s(onsets: NDArray[np.float64], header: Header) -> float:

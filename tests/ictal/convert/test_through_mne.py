@@ -192,3 +192,10 @@ def test_memory_does_not_grow_with_the_recording(tmp_path, monkeypatch):
     tracemalloc.stop()
     assert recording.n_samples(0) == 500_000
     assert peak < 3 * 500_000 * 8 / 2
+
+
+def test_of_two_data_files_of_its_name_a_header_takes_the_one_that_it_links(tmp_path):
+    rewrite(header := brainvision(tmp_path), "DataFile=a.eeg", "DataFile=a.dat")
+    (tmp_path / "a.eeg").rename(tmp_path / "a.dat")
+    (tmp_path / "a.eeg").write_bytes(bytes(1200))
+    np.testing.assert_allclose(samples_of(open_recording(header)), MICROVOLTS, atol=1e-4)

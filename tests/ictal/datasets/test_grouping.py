@@ -119,3 +119,16 @@ def test_an_unreadable_participants_table_is_not_passed_over_in_silence():
         same_person(["a"], [b"who\twhom\na\tb\n"])
     grouping = group_paths(["a/1.edf", "participants.tsv"], lambda _: MemoryBytes(b"who"))
     assert "may be kept apart" in grouping.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "file,EEG onset,clinical onset,end\n" + "a,1,2,5\n" * 40,
+        "file,start,end\n" + "a,none,\n" * 4 + "b,10,20\n" * 40,
+    ],
+    ids=["two starts", "seizure-free rows first"],
+)
+def test_a_long_label_table_is_not_taken_for_samples(table):
+    grouping = group_paths(["list.csv"], lambda _: MemoryBytes(table.encode()))
+    assert (grouping.recordings, grouping.label_files) == ((), (GroupedLabelFile("list.csv"),))

@@ -219,3 +219,8 @@ def test_too_many_annotations_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_ANNOTATIONS", 2)
     with pytest.raises(InputError, match="more annotations than the limit of 2"):
         opened(edf(notes=[tal(1, "a", "b", "c")]))
+
+
+def test_a_file_of_annotations_with_an_impossible_first_onset_is_refused():
+    with pytest.raises(InputError, match="impossibly far"):
+        opened(edf([], slots=[tal(999_999_999_999, "")], record_s=0))
