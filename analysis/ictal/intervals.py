@@ -1,6 +1,6 @@
 """Stretches of time, as (start, end) in seconds."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 Interval = tuple[float, float]
 
@@ -14,3 +14,10 @@ def unite(intervals: Iterable[Interval]) -> tuple[Interval, ...]:
         else:
             united.append((start, end))
     return tuple(united)
+
+
+def agree(first: Sequence[Interval], second: Sequence[Interval]) -> bool:
+    """Whether two sorted lists are the same to a second, as label files round differently."""
+    return len(first) == len(second) and all(
+        max(abs(a[0] - b[0]), abs(a[1] - b[1])) <= 1 for a, b in zip(first, second, strict=True)
+    )

@@ -75,7 +75,7 @@ class Grouping:
     Attributes
     ----------
     same_person : For a patient who is also another, that other.
-    focus : The electrodes of a patient's seizure focus, where a participants table gives them.
+    focus : The electrodes of a patient's seizure focus, as a participants table spells them.
     ignored : Why each remaining path is neither a recording nor a label file.
     """
 

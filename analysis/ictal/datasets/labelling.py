@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ictal import limits
 from ictal.datasets.grouping import Content, GroupedLabelFile, Grouping
 from ictal.errors import InputError
-from ictal.intervals import Interval, unite
+from ictal.intervals import Interval, agree, unite
 from ictal.labels import (
     KnownRecording,
     LabelOptions,
@@ -18,12 +18,11 @@ from ictal.labels import (
 from ictal.read import Recording
 
 _BESIDE, _OF_THE_PATIENT, _OF_EVERYONE = range(3)
-_AGREEMENT_S = 1.0
 
 
 @dataclass(frozen=True)
 class _Claim:
-    """``seizures`` is None where the file has a flagged row for the recording."""
+    """``seizures`` is None where the file has a flagged row that may be the recording's."""
 
     distance: int
     path: str
@@ -49,7 +48,7 @@ def find_seizures(
     def note(preview: LabelPreview, path: str, distance: int) -> None:
         warnings.extend(f"{path}: {text}" for text in (*preview.warnings, *preview.flagged))
         for name in {*preview.seizures, *preview.incomplete} & known.keys():
-            is_whole = name not in preview.incomplete
+            is_whole = preview.is_traced and name not in preview.incomplete
             claims[name].append(
                 _Claim(distance, path, preview.seizures[name] if is_whole else None)
             )
@@ -92,16 +91,9 @@ def _settle(path: str, claims: list[_Claim], warnings: list[str]) -> tuple[Inter
         warnings.append(f"{path} is taken as unlabelled until its flagged rows are corrected.")
         return None
     seizures = unite(interval for claim in nearest for interval in claim.seizures or ())
-    if not all(_agree(seizures, claim.seizures) for claim in claims if claim.seizures is not None):
+    if not all(agree(seizures, claim.seizures) for claim in claims if claim.seizures is not None):
         warnings.append(
             f"{' and '.join(claim.path for claim in claims)} disagree about {path}. Every seizure "
             f"of {' and '.join(claim.path for claim in nearest)} is used."
         )
     return seizures
-
-
-def _agree(first: Sequence[Interval], second: Sequence[Interval]) -> bool:
-    return len(first) == len(second) and all(
-        max(abs(a[0] - b[0]), abs(a[1] - b[1])) <= _AGREEMENT_S
-        for a, b in zip(first, second, strict=True)
-    )

@@ -14,6 +14,7 @@ from ictal.datasets.labelling import find_seizures
 from ictal.datasets.participants import join_people, same_person
 from ictal.errors import InputError
 from ictal.labels import LabelOptions
+from ictal.montage import canonical_name
 from ictal.read import ByteSource, FileBytes, Recording, open_recording
 
 _NAMES_SHOWN = 3
@@ -92,7 +93,10 @@ def _load(
             seizures=seizures.get(grouped.path),
             study=study,
             start=recording.start,
-            focus=grouping.focus.get(grouped.patient, frozenset()),
+            focus=frozenset(
+                canonical_name(name, recording.labels)
+                for name in grouping.focus.get(grouped.patient, ())
+            ),
         )
         for grouped in grouping.recordings
         if (recording := opened.get(grouped.path))

@@ -11,7 +11,6 @@ from ictal.labels.decoding import decode
 from ictal.labels.draft import quoted
 from ictal.labels.grids import split_rows
 from ictal.labels.vocabulary import plain
-from ictal.montage import canonical_name
 
 _KNOWN_PAIRS = [("chb01", "chb21")]
 _ID_HEADINGS = [
@@ -68,7 +67,7 @@ def read_participants(patients: Iterable[str], tables: Iterable[bytes]) -> Parti
                     )
                 others = [other for other in others if other not in unknown or not other.isalpha()]
             elif _FOCUS.fullmatch(heading):
-                focus[_key(own)] = frozenset(map(canonical_name, re.split(r"[,; ]+", cell)))
+                focus[_key(own)] = frozenset(re.findall(r"[^,; ]+", cell))
             pairs += [(own, other) for other in others]
     return Participants(
         join_people(names, pairs),

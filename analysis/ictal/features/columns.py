@@ -64,11 +64,13 @@ def column_names(settings: FeatureSettings, focus: frozenset[str] = frozenset())
 
 def channels_in_focus(channels: Iterable[str], focus: Iterable[str]) -> tuple[str, ...]:
     """The channels that the focus names, either whole or by one of their electrodes."""
-    marked = {channel_name(name).upper() for name in focus}
+    among = tuple(channels)
+    marked = {channel_name(name, among).upper() for name in focus}
     return tuple(
         channel
-        for channel in channels
-        if marked & {name.upper() for name in (channel_name(channel), *electrodes_of(channel))}
+        for channel in among
+        if marked
+        & set(map(str.upper, (channel_name(channel, among), *electrodes_of(channel, among))))
     )
 
 

@@ -75,8 +75,9 @@ def split_rows(text: str, separator: str) -> Iterator[Row]:
         for cells in reader:
             if any(cell.count("\n") > 1 and cell.count(separator) > 3 for cell in cells):
                 raise csv.Error
-            if any(cell.strip() for cell in cells):
-                yield row, [" ".join(cell.split()) for cell in cells[: limits.MAX_LABEL_COLUMNS]]
+            texts = [" ".join(cell.split()) for cell in cells[: limits.MAX_LABEL_COLUMNS]]
+            if any(texts):
+                yield row, texts
             row = reader.line_num + 1
     except csv.Error:
         raise InputError(f"Row {row} is too long, or has a quote that is never closed.") from None

@@ -75,6 +75,11 @@ class LabelPreview:
         """The recordings that have a flagged row, and so may hold a seizure that is not taken."""
         return frozenset(row.recording for row in self.flagged if row.recording)
 
+    @property
+    def is_traced(self) -> bool:
+        """Whether each flagged row has a recording. One without may be any recording's seizure."""
+        return all(row.recording for row in self.flagged)
+
     def as_listed(self) -> dict[str, tuple[Interval, ...]]:
         """Every seizure whose times are clear, with the unmatched and those that do not fit."""
         listed = {**self.seizures, **self.unmatched}

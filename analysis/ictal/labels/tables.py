@@ -163,6 +163,9 @@ class _RowReader:
     def _recording(self, values: dict[str, str]) -> KnownRecording:
         if self._subject:
             return self._subject
+        patient = self._above["patient"]
+        if patient and values.get("patient", patient) != patient:
+            self._above["recording"] = ""
         if "recording" not in values and self._above["recording"]:
             self._draft.assume("A row that names no recording belongs to the one above it.")
         self._above |= {role: values[role] for role in self._above if role in values}

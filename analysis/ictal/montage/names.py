@@ -3,7 +3,14 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ictal.electrodes import AVERAGE, TEN_TWENTY, parse_label, parse_labels
+from ictal.electrodes import (
+    AVERAGE,
+    TEN_TWENTY,
+    Derivation,
+    parse_label,
+    parse_labels,
+    uses_scalp_names,
+)
 from ictal.errors import InputError
 
 _CHAINS = ("FP1 F7 T7 P7 O1", "FP1 F3 C3 P3 O1", "FP2 F4 C4 P4 O2", "FP2 F8 T8 P8 O2", "FZ CZ PZ")
@@ -17,27 +24,36 @@ MONTAGES = {
 }
 
 
-def canonical_name(label: str) -> str:
+def canonical_name(label: str, among: Sequence[str] = ()) -> str:
     """The one name of a signal's electrode or pair.
 
     ``EEG Fp1-REF`` and ``Fp1-Avg`` give ``FP1``, and ``T3-T5`` gives ``T7-P7``. Intracranial
     contacts keep their names. For a channel that a user asks for, see :func:`channel_name`.
+
+    Parameters
+    ----------
+    among : The recording's labels or channels. Only they can show that T3 is a numbered contact.
     """
-    return parse_label(label).name or label.strip()
+    return _meaning(label, among).name or label.strip()
 
 
-def channel_name(channel: str) -> str:
+def channel_name(channel: str, among: Sequence[str] = ()) -> str:
     """The one spelling of a channel that is asked for. ``Fp1-Avg`` stays ``FP1-AVG``."""
-    meaning = parse_label(channel)
+    meaning = _meaning(channel, among)
     if meaning.reference == AVERAGE:
         return f"{meaning.electrode}-{AVERAGE}"
-    return canonical_name(channel)
+    return canonical_name(channel, among)
 
 
-def electrodes_of(channel: str) -> tuple[str, ...]:
+def electrodes_of(channel: str, among: Sequence[str] = ()) -> tuple[str, ...]:
     """The one or two electrodes that a channel is named after."""
-    meaning = parse_label(channel)
+    meaning = _meaning(channel, among)
     return (meaning.electrode, meaning.reference) if meaning.is_pair else (meaning.electrode,)
+
+
+def _meaning(label: str, among: Sequence[str]) -> Derivation:
+    modern, written = parse_label(label), parse_label(label, modernise=False)
+    return modern if modern == written or uses_scalp_names(among) else written
 
 
 def eeg_flags(labels: Sequence[str]) -> tuple[bool, ...]:

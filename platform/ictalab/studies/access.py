@@ -11,9 +11,9 @@ from django.shortcuts import get_object_or_404
 from ictal import read
 from ictal.cases import Case
 from ictalab.accounts.models import User
-from ictalab.accounts.permissions import abilities
+from ictalab.accounts.permissions import Ability, abilities, require
 from ictalab.storage import StoredObject
-from ictalab.studies.models import Patient, Recording, Study
+from ictalab.studies.models import LabelFile, Patient, Recording, Study
 
 
 def visible_study(user: User, study_id: UUID) -> Study:
@@ -32,9 +32,17 @@ def visible_recording(user: User, recording_id: UUID) -> Recording:
     return get_object_or_404(recordings, pk=recording_id, is_ready=True)
 
 
+def visible_label_file(user: User, label_file_id: UUID) -> LabelFile:
+    """A preview quotes the file, so it is for those who may change labels."""
+    label_files = LabelFile.objects.visible_to(user).select_related("study__team")
+    label_file = get_object_or_404(label_files, pk=label_file_id)
+    require(user, label_file.study.team, Ability.LABEL)
+    return label_file
+
+
 def study_context(user: User, study: Study, tab: str) -> dict[str, Any]:
     """What ``studies/base.html`` needs. Tabs: recordings, patients, labels, features,
-    experiments, detections, settings."""
+    experiments, detections, review, settings."""
     return {"study": study, "tab": tab, "can": abilities(user, study.team)}
 
 

@@ -38,7 +38,9 @@ class Lack:
 @lru_cache(maxsize=256)
 def _electrodes(labels: tuple[str, ...]) -> tuple[str, ...]:
     channels = montage_channels(labels, "as-recorded")
-    return tuple(dict.fromkeys(name for channel in channels for name in electrodes_of(channel)))
+    return tuple(
+        dict.fromkeys(name for channel in channels for name in electrodes_of(channel, labels))
+    )
 
 
 def electrodes_in(recordings: Iterable[Recording]) -> list[str]:

@@ -13,6 +13,7 @@ from ictal.datasets import same_person
 from ictal.deidentify import deidentify
 from ictal.errors import InputError
 from ictal.labels import KnownRecording, labels_from_annotations
+from ictal.montage import canonical_name
 from ictal.progress import Progress, portion, silent
 from ictal.quality import assess
 from ictal.read.byte_sources import as_file
@@ -22,6 +23,7 @@ from ictalab.accounts.permissions import Ability, require
 from ictalab.studies import privacy
 from ictalab.studies.annotations import store_annotations
 from ictalab.studies.arrivals import Arrival, Files, Opened, opened
+from ictalab.studies.electrodes import electrodes_in
 from ictalab.studies.label_imports import add_label_file
 from ictalab.studies.label_previews import RecordingFinder
 from ictalab.studies.models import LabelFile, Patient, Recording, Study
@@ -195,7 +197,10 @@ def settle(
             if first.person != second:
                 join(first.person, second)
     for code, focus in remarks.focus.items():
-        study.patients.filter(code__iexact=code, focus=[]).update(focus=focus)
+        if (patient := patients.get(code.lower())) and not patient.focus:
+            among = electrodes_in(patient.recordings.filter(is_ready=True))
+            patient.focus = sorted({canonical_name(name, among) for name in focus})
+            patient.save(update_fields=["focus"])
     finder = RecordingFinder(study)
     for labels in remarks.label_files:
         recording = (

@@ -190,9 +190,7 @@ def _combined(
     proposals = []
     counts: Counter[tuple[str, str, bool]] = Counter()
     for one in read:
-        incomplete = one.incomplete
-        # A flagged row of no recording may be any recording's missing seizure.
-        is_traced = all(row.recording for row in one.flagged)
+        incomplete, is_traced = one.incomplete, one.is_traced
         for path, seizures in one.seizures.items():
             # Annotations that mark no seizure need not mean that there was none.
             is_stated = bool(seizures) or source != Source.ANNOTATIONS

@@ -1,5 +1,6 @@
 """What a set of files holds: recordings by patient, with their labels. Nothing is stored here."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count
@@ -43,11 +44,12 @@ def survey(
     Parameters
     ----------
     unnamed : The patient of recordings whose paths tell none; by default, a new code.
-    rate_hz : For text recordings that state none.
+    rate_hz : For text recordings. It overrules a rate that one states.
     refused, skipped : The reasons, by path, for recordings that are already known to be unusable,
         and for other things that are not among the files.
     """
-    stray = "" if unnamed else next(_fresh_codes(study, ()))
+    # A folder or a file may itself be named like a new code.
+    stray = "" if unnamed else next(_fresh_codes(study, re.findall(r"[Pp]\d+", " ".join(files))))
     grouping = group_paths(files, files.__getitem__, unnamed=unnamed or stray)
     found, known = [], {}
     for number, grouped in enumerate(grouping.recordings):

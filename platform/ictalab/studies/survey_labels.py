@@ -1,15 +1,13 @@
 """The label files among a set of files, read against the recordings beside them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 
-import numpy as np
 from pydantic import BaseModel
 
 from ictal import limits
 from ictal.datasets import GroupedLabelFile
 from ictal.errors import InputError
-from ictal.intervals import Interval
+from ictal.intervals import agree
 from ictal.labels import KnownRecording, LabelPreview, read_labels
 from ictal.labels.names import sidecar_subject
 from ictalab.studies import privacy
@@ -36,11 +34,6 @@ class SurveyedLabels(BaseModel):
     notes: list[str] = []
     problem: str = ""
     waits: bool = False
-
-
-def _agree(first: Sequence[Interval], second: Sequence[Interval]) -> bool:
-    """To a second, as label files round differently."""
-    return len(first) == len(second) and np.allclose(first, second, rtol=0, atol=1)
 
 
 class Labeller:
@@ -88,8 +81,7 @@ class Labeller:
         labels.waits |= any(map(self._stored.find, preview.unmatched))
         # Named after a recording that is in the study, it must not go to the only one here.
         is_for_stored = not grouped.recording and self._stored.find(sidecar_subject(grouped.path))
-        is_traced = all(row.recording for row in preview.flagged)
-        if preview.source == "annotations" or is_for_stored or not is_traced:
+        if preview.source == "annotations" or is_for_stored or not preview.is_traced:
             labels.waits = True
         else:
             self._take(labels, preview)
@@ -102,7 +94,8 @@ class Labeller:
 
     def _take(self, labels: SurveyedLabels, preview: LabelPreview) -> None:
         for path in preview.incomplete & self._arrivals.keys():
-            self._doubt(path)
+            twin = self._twins.get(path)
+            self._doubt(twin.paths[0] if isinstance(twin, Arrival) else path)
         for path, seizures in preview.seizures.items():
             twin = self._twins.get(path, self._arrivals.get(path))
             if isinstance(twin, Recording):
@@ -113,7 +106,7 @@ class Labeller:
                 self._sources[main].append(labels)
                 if twin.seizures is None:
                     twin.seizures, twin.label_source = list(seizures), preview.source
-                elif not _agree(twin.seizures, seizures):
+                elif not agree(twin.seizures, seizures):
                     labels.notes.append(f"Another label file gives {twin.name} other seizures.")
                     self._doubt(main)
 

@@ -4,7 +4,7 @@ import pytest
 
 from ictal.datasets import load_cases
 from ictal.errors import InputError
-from tests.support.edf import edf, tal
+from tests.support.edf import Sig, edf, tal
 
 MINUTE = edf(records=60)
 EVENTS = "onset\tduration\teventType\n10\t10\tsz\n"
@@ -102,3 +102,16 @@ def test_the_real_excerpts_are_all_there(real_data):
     assert (len(cases), sum(len(case.seizures) for case in cases)) == (118, 74)
     assert sum(end - start for case in cases for start, end in case.seizures) == 4023
     assert (len({case.patient for case in cases}), len({case.person for case in cases})) == (13, 12)
+
+
+def test_a_focus_of_numbered_contacts_keeps_their_names(tmp_path):
+    lead = edf([Sig(f"T{number}") for number in range(1, 9)])
+    files = {"p/a.edf": lead, "participants.tsv": "participant_id\tfocus\np\tT3\n"}
+    assert load_cases(folder(tmp_path, files)).cases[0].focus == {"T3"}
+
+
+def test_a_seizure_of_an_unclear_recording_is_not_left_as_background(tmp_path):
+    table = "file,start,end\np/a.edf,1,5\nq/a.edf,1,5\na.edf,20,30\n"
+    files = {"p/a.edf": MINUTE, "q/a.edf": MINUTE, "q/a_events.tsv": EVENTS, "list.csv": table}
+    dataset = load_cases(folder(tmp_path, files))
+    assert seizures(dataset) == {"p/a.edf": None, "q/a.edf": ((10, 20),)}

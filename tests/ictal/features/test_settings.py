@@ -9,6 +9,7 @@ from ictal.features import (
     FILTER_BANK,
     TRAINING_BUILDER,
     FeatureSettings,
+    channels_in_focus,
     check_settings,
     column_names,
     describe_column,
@@ -109,3 +110,10 @@ def test_the_fingerprint_follows_what_changes_the_values_and_nothing_else():
     assert plain.fingerprint() != FeatureSettings(notch_hz=60).fingerprint()
     across = FeatureSettings(features=("DB1",), references=("other",))
     assert across.fingerprint(focus) != across.fingerprint(frozenset({"F8"}))
+
+
+def test_t3_in_the_focus_is_t7_on_the_scalp_but_not_on_a_lead():
+    assert channels_in_focus(["F7-T7", "T3-T5", "FZ-CZ"], ["T3"]) == ("F7-T7", "T3-T5")
+    assert channels_in_focus([f"T{number}" for number in range(1, 9)], ["T3"]) == ("T3",)
+    pairs = [f"T{number}-T{number + 1}" for number in range(1, 8)]
+    assert channels_in_focus(pairs, ["T8"]) == ("T7-T8",)

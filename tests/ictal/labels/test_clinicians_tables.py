@@ -274,3 +274,13 @@ def test_another_patients_row_is_not_given_to_a_file_of_the_same_name():
     assert preview.seizures == {"p1/eeg.edf": ((1, 9),)}
     preview = read("file;start;end\np1/eeg.edf;1;9\np2/eeg.edf;20;29", own)
     assert preview.seizures == {"p1/eeg.edf": ((1, 9),)}
+
+
+def test_another_patients_row_does_not_take_the_recording_above_it():
+    preview = read("patient,file,start,end\np1,b.edf,1,5\n,,6,9\np1,,10,15\np2,,20,30\n")
+    assert preview.seizures == {"b.edf": ((1, 5), (6, 9), (10, 15))}
+    assert [str(row) for row in preview.flagged] == ["Row 5: The row names no recording."]
+
+
+def test_a_row_whose_only_cell_lies_past_the_last_column_read_is_empty():
+    assert_understood(table() + ";" * 300 + "note\n")

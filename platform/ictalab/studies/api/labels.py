@@ -12,10 +12,9 @@ from ictal.labels import EventText, FlaggedRow, LabelOptions
 from ictal.read import MemoryBytes
 from ictalab.accounts.permissions import Ability, require
 from ictalab.studies import label_imports
-from ictalab.studies.access import ready_recordings, visible_study
+from ictalab.studies.access import ready_recordings, visible_label_file, visible_study
 from ictalab.studies.label_previews import AnnotationLabels, FileLabels, Preview
 from ictalab.studies.models import LabelFile, Source, Study
-from ictalab.studies.views.labels import visible_label_file
 from ictalab.web.pages import Request
 
 router = Router()
@@ -107,20 +106,20 @@ def add_label_file(
 @router.post("/label-files/{uuid:label_file_id}/preview", response=PreviewOut)
 def preview_label_file(request: Request, label_file_id: UUID, wanted: PreviewIn) -> Preview:
     """What saving would do, and what the file leaves open."""
-    return FileLabels(visible_label_file(request, label_file_id)).preview(wanted.options)
+    return FileLabels(visible_label_file(request.user, label_file_id)).preview(wanted.options)
 
 
 @router.post("/label-files/{uuid:label_file_id}/save", response=list[UUID])
 def save_label_file(request: Request, label_file_id: UUID, wanted: SaveIn) -> list[UUID]:
     """Save the previewed labels and erase the file. Returns the recordings that were labelled."""
-    waiting = visible_label_file(request, label_file_id)
+    waiting = visible_label_file(request.user, label_file_id)
     preview = FileLabels(waiting).preview(wanted.options)
     return _save(request, waiting.study, preview, wanted, waiting)
 
 
 @router.delete("/label-files/{uuid:label_file_id}", response={204: None})
 def discard_label_file(request: Request, label_file_id: UUID) -> Any:
-    waiting = visible_label_file(request, label_file_id)
+    waiting = visible_label_file(request.user, label_file_id)
     label_imports.discard_label_file(user=request.user, label_file=waiting)
     return Status(204, None)
 

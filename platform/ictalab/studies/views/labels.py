@@ -12,7 +12,12 @@ from ictal.errors import InputError, describe_invalid
 from ictal.read import MemoryBytes
 from ictalab.accounts.permissions import Ability, require
 from ictalab.studies import label_imports
-from ictalab.studies.access import ready_recordings, study_context, visible_study
+from ictalab.studies.access import (
+    ready_recordings,
+    study_context,
+    visible_label_file,
+    visible_study,
+)
 from ictalab.studies.label_forms import LabelForm
 from ictalab.studies.label_previews import AnnotationLabels, FileLabels, Labels, Preview
 from ictalab.studies.models import LabelFile, Seizure, Study
@@ -29,14 +34,6 @@ def _recording_id(data: Any) -> UUID | None:
     if not form.is_valid():
         raise Http404
     return form.cleaned_data["recording"]
-
-
-def visible_label_file(request: Request, label_file_id: UUID) -> LabelFile:
-    """A preview quotes the file, so it is for those who may change labels."""
-    label_files = LabelFile.objects.visible_to(request.user).select_related("study__team")
-    label_file = get_object_or_404(label_files, pk=label_file_id)
-    require(request.user, label_file.study.team, Ability.LABEL)
-    return label_file
 
 
 def overview(request: Request, study_id: UUID) -> HttpResponse:
@@ -84,7 +81,7 @@ def add_files(request: Request, study_id: UUID) -> HttpResponse:
 
 
 def label_file(request: Request, label_file_id: UUID) -> HttpResponse:
-    waiting = visible_label_file(request, label_file_id)
+    waiting = visible_label_file(request.user, label_file_id)
     return _preview_page(request, waiting.study, FileLabels(waiting), waiting)
 
 
@@ -143,6 +140,6 @@ def _ticked(request: Request, preview: Preview) -> set[UUID]:
 
 @require_POST
 def discard(request: Request, label_file_id: UUID) -> HttpResponse:
-    waiting = visible_label_file(request, label_file_id)
+    waiting = visible_label_file(request.user, label_file_id)
     label_imports.discard_label_file(user=request.user, label_file=waiting)
     return redirect("studies:labels", waiting.study_id)

@@ -18,18 +18,16 @@ from ictalab.web.pages import Request, errors_into, page_of, submitted
 
 def _signals(recording: Recording) -> list[dict[str, object]]:
     measured = {one["label"]: one for one in reversed(recording.quality.get("channels", []))}
-    findings = recording.quality.get("findings", [])
+    findings, labels = recording.quality.get("findings", []), recording.signal_labels
     return [
         signal
         | {
-            "name": canonical_name(signal["label"]) if is_eeg else "",
+            "name": canonical_name(signal["label"], labels) if is_eeg else "",
             "has_no_unit": signal["label"] in recording.unknown_units,
             "quality": measured.get(signal["label"]),
             "faults": [one["kind"] for one in findings if signal["label"] in one["channels"]],
         }
-        for signal, is_eeg in zip(
-            recording.signals, eeg_flags(recording.signal_labels), strict=True
-        )
+        for signal, is_eeg in zip(recording.signals, eeg_flags(labels), strict=True)
     ]
 
 
