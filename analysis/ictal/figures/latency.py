@@ -49,9 +49,13 @@ def latency_per_seizure(seizures: Seizures) -> Figure:
         short = [escape(_shortened(title)) for title in titles]
         ticks = {"tickvals": bars["x"], "ticktext": short, "tickfont": {"size": 10}}
     x = axis("Seizure", showgrid=False, **ticks)
-    return figure(
-        [bars | {"showlegend": False}, line], x=x, y=axis(_LATENCY, **_ZERO), showlegend=True
-    )
+    traces = [bars | {"showlegend": False}, line]
+    if min(delays) < 0:
+        key = {"x": [None], "y": [None], "name": "Too early, which is not early detection"}
+        traces.append(
+            key | {"mode": "markers", "marker": {"symbol": "square", "color": theme.MISSED}}
+        )
+    return figure(traces, x=x, y=axis(_LATENCY, **_ZERO), showlegend=True)
 
 
 def _shortened(name: str) -> str:

@@ -13,6 +13,7 @@ from ictal.models.contents import Contents
 from ictal.models.likeness import Blocks, wild_channels
 from ictal.montage import derived_rate, electrodes_of, missing_electrodes
 from ictal.scores.events import ENOUGH_HOURS
+from ictal.scores.latency import TOO_EARLY
 
 _LOWEST_EEG_RATE_HZ = 50
 _FEW_PEOPLE = 20
@@ -138,5 +139,7 @@ def _limits(contents: Contents) -> Iterator[str]:
                 f"It was tested on under {ENOUGH_HOURS} hours for each person, too little for its "
                 "false alarms per day to mean much."
             )
+    if any(each and (each.latency_s or 0) < 0 for each in (figures, *contents.claims.validations)):
+        yield TOO_EARLY
     if contents.focus:
         yield f"It takes the seizure focus to lie in {', '.join(contents.focus)}."

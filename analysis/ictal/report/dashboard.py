@@ -12,7 +12,7 @@ from ictal.report.measures import AT_A_THRESHOLD
 from ictal.scores import operating_points, summarise
 from ictal.scores.summary import grouped
 
-VERSION = 1
+VERSION = 2
 """Raised whenever a dashboard's content changes, so that stored ones are worked out again."""
 
 _THRESHOLDS = [step / 100 for step in range(101)]

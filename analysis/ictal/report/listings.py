@@ -151,7 +151,7 @@ def _seizures(summary: Summary) -> Listing:
         Column("onset_s", "Onset (s)", is_number=True),
         Column("offset_s", "End (s)", is_number=True),
         Column("found", "Outcome"),
-        Column("latency_s", "Latency (s)", is_number=True),
+        Column("latency_s", "Latency", is_number=True),
     ]
     rows = [
         [
@@ -161,7 +161,7 @@ def _seizures(summary: Summary) -> Listing:
             Reading(each["found"], "Found" if each["found"] else "Missed"),
             Reading(None, "Undefined", reason=f"{each['reason']}.")
             if each["reason"]
-            else cell(each["latency_s"], "{:.1f}"),
+            else Reading(each["latency_s"], MEASURES["latency_s.median"].show(each["latency_s"])),
         ]
         for each in sorted(summary["seizures"], key=lambda each: each["patient"])
     ]

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ictal.scores.latency import TOO_EARLY
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -28,6 +30,11 @@ class Measure:
     def format(self, value: float) -> str:
         return self.pattern.format(value).replace("-", "−")
 
+    def show(self, value: float) -> str:
+        """As :meth:`format`, for a figure itself and not a difference or an interval's end."""
+        is_early = self.key.startswith("latency_s.") and value < 0
+        return self.format(value) + " (too early)" * is_early
+
     def read(self, figures: Mapping[str, Any]) -> Reading:
         """From a summary, or from one of its patients, folds or bands."""
         group, name = self.key.split(".")
@@ -39,7 +46,7 @@ class Measure:
             span = own["false_alarms_interval"]
         # When all patients agree the bootstrap has no width, which is not the same as certainty.
         interval = " to ".join(map(self.format, span)) if span and span[0] < span[1] else ""
-        return Reading(own[name], self.format(own[name]), interval)
+        return Reading(own[name], self.show(own[name]), interval)
 
 
 _AREA, _COUNT, _SECONDS = "{:.3f}", "{:,}", "{:.1f}\xa0s"
@@ -104,7 +111,7 @@ _ALL = (
         "latency_s.median",
         "Median latency",
         "From the marked onset to the moment the alarm could first have sounded. Missed seizures, "
-        "and those under way before the first full window, have none.",
+        f"and those under way before the first full window, have none. {TOO_EARLY}",
         _SECONDS,
         True,
     ),
@@ -119,7 +126,7 @@ _ALL = (
         True,
     ),
     Measure("latency_s.n", "With a latency", "The seizures that the latencies rest on.", _COUNT),
-    Measure("latency_s.early", "Early", "Alarms up to 30 s before the marked onset.", _COUNT),
+    Measure("latency_s.early", "Too early", f"Alarms up to 30 s ahead. {TOO_EARLY}", _COUNT),
     Measure("latency_s.missed", "Missed", "Counted, but not averaged into the latency.", _COUNT),
     Measure(
         "latency_s.under_way",

@@ -73,6 +73,7 @@ def methods_paragraph(
         "300 s split, a tolerance of 30 s before and 60 s after), for each patient and then "
         "averaged. Latency ran from the marked onset to when the alarm could first be raised.",
         summary["event"]["note"],
+        summary["latency_s"].get("note"),  # Summaries that were saved earlier have none.
         people > 1 and "Intervals are 95% bootstrap intervals over people.",
         f"The random seed was {spec.seed}.",
         software and f"The software was {software}.",

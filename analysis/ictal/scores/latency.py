@@ -14,6 +14,10 @@ from ictal.predictions import RecordingPredictions
 MISSED = "Missed"
 UNDER_WAY = "Under way before the first full window"
 ALREADY_ON = "The alarm was raised for something earlier"
+TOO_EARLY = (
+    "A negative latency is not early detection: the alarm came before the marked onset, as it "
+    "does with any detector that sounds most of the time. Read it with the specificity."
+)
 
 
 class SeizureLatency(NamedTuple):
@@ -76,10 +80,11 @@ def latency_figures(seizures: Sequence[SeizureLatency], unscored: str | None) ->
         "under_way": reasons.count(UNDER_WAY),
         "already_on": reasons.count(ALREADY_ON),
     }
+    note = {"note": TOO_EARLY if counts["early"] else None}
     names = ("q1", "median", "q3", "mean", "mean_absolute")
     if len(delays):
         values = [*np.quantile(delays, [0.25, 0.5, 0.75]), delays.mean(), np.abs(delays).mean()]
-        return dict(zip(names, map(float, values), strict=True)) | counts | {"undefined": {}}
+        return dict(zip(names, map(float, values), strict=True)) | counts | note | {"undefined": {}}
     if unscored:
         why = unscored
     elif not seizures:
@@ -88,4 +93,4 @@ def latency_figures(seizures: Sequence[SeizureLatency], unscored: str | None) ->
         why = "Every seizure was missed."
     else:
         why = "Each seizure found was already under way, or its alarm already on."
-    return dict.fromkeys(names) | counts | {"undefined": dict.fromkeys(names, why)}
+    return dict.fromkeys(names) | counts | note | {"undefined": dict.fromkeys(names, why)}

@@ -41,6 +41,7 @@ def describe_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         yield f"95% interval of the AUC, over patients: {interval[0]:.3f} to {interval[1]:.3f}."
     groups = ("window", "event", "latency_s")
     yield from dict.fromkeys(r for g in groups for r in summary[g].get("undefined", {}).values())
+    yield from dict.fromkeys(filter(None, (figures["latency_s"]["note"] for _, figures in rows)))
     if summary["published"]:
         figures = ", ".join(
             f"{name} {' to '.join(map(str, value)) if isinstance(value, list) else value}"

@@ -1,6 +1,11 @@
 """Cases worked by hand. Windows are 4 s long and end on every second."""
 
 from ictal.events import AlarmRule
+from ictal.experiment import ExperimentSpec
+from ictal.figures.latency import latency_per_seizure
+from ictal.report import methods_paragraph
+from ictal.report.listings import LISTINGS
+from ictal.report.measures import MEASURES
 from ictal.scores import latencies, summarise
 from ictal.scores.latency import ALREADY_ON, MISSED, UNDER_WAY
 from tests.support.predictions import evaluation_of, scored
@@ -75,3 +80,20 @@ def test_missed_seizures_are_counted_and_not_averaged():
     assert (latency["q1"], latency["median"], latency["q3"]) == (-1, 2, 6.5)
     assert (latency["mean"], latency["mean_absolute"]) == (3, 17 / 3)
     assert [latency[count] for count in ("n", "early", "missed", "under_way")] == [3, 1, 1, 1]
+
+
+def test_an_alarm_that_never_stops_cannot_be_read_as_early_detection():
+    always, timely = (
+        summarise(evaluation_of(scored(seizures=[(10, 40)], high=[(first, 600)])))
+        for first in (0, 12)
+    )
+    median = MEASURES["latency_s.median"]
+    assert [median.read(each).text for each in (always, timely)] == [
+        "−6.0\xa0s (too early)",
+        "2.0\xa0s",
+    ]
+    assert "not early detection" in always["latency_s"]["note"]
+    assert timely["latency_s"]["note"] is None
+    assert LISTINGS["seizures"](always).rows[0][-1].text == "−6.0\xa0s (too early)"
+    assert always["latency_s"]["note"] in methods_paragraph(ExperimentSpec.of(), always, {})
+    assert "not early detection" in latency_per_seizure(always["seizures"])["data"][-1]["name"]
