@@ -13,6 +13,7 @@ from ictal.detector.recipe import Options, Recipe
 from ictal.detector.signals import Signals
 from ictal.detector.training import Training
 from ictal.features import SignalStatistics
+from ictal.features.settings import OF_THE_SIGNAL
 from ictal.predictions import FoldReport, RecordingPredictions, View
 from ictal.progress import Progress
 from ictal.protocols import SHUFFLED_WINDOWS, PaperSplit
@@ -64,6 +65,10 @@ class Method:
     paper: ClassVar[PaperSplit] = SHUFFLED_WINDOWS
     published: ClassVar[Mapping[str, Any]] = {}
     published_note: ClassVar[str] = ""
+
+    def uses(self, feature_setting: str) -> bool:
+        """Whether a field of the feature settings has any effect on it."""
+        return self.uses_tables or feature_setting in OF_THE_SIGNAL
 
     def check(self, recipe: Recipe) -> None:
         """Raise ``InputError`` for settings that it cannot work with. The channels are named."""

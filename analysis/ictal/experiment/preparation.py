@@ -88,6 +88,10 @@ def resolve(
     headers = _long_enough(spec, headers, notices)
     spec = _fit_rates(spec, headers, notices)
     METHODS[spec.method].check(spec)
+    if ignored := ", ".join(f"features.{name}" for name in _changed_in_vain(spec)):
+        notices.append(
+            f"The method measures the signal itself, so these have no effect: {ignored}."
+        )
     return spec, headers, notices
 
 
@@ -103,6 +107,11 @@ def check_classes(
 
 def _with_features(spec: ExperimentSpec, **changes: Any) -> ExperimentSpec:
     return spec.model_copy(update={"features": spec.features.model_copy(update=changes)})
+
+
+def _changed_in_vain(spec: ExperimentSpec) -> list[str]:
+    method, usual = METHODS[spec.method], dict(ExperimentSpec.of(spec.method).features)
+    return [name for name, value in spec.features if not method.uses(name) and value != usual[name]]
 
 
 def _fit_lengths(spec: ExperimentSpec, headers: list[Header], notices: list[str]) -> ExperimentSpec:

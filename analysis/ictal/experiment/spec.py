@@ -45,13 +45,7 @@ class ExperimentSpec(Recipe):
         if not isinstance(given, Mapping):
             return given
         features = given.get("features")
-        chosen = (
-            features
-            if isinstance(features, Mapping)
-            else dict(features)
-            if isinstance(features, FeatureSettings)
-            else ()
-        )
+        chosen = dict(features) if isinstance(features, Mapping | FeatureSettings) else {}
         name = given.get("method", default_method(chosen))
         if not isinstance(name, str) or name not in METHODS:
             raise InputError(f"There is no method {name!r}. Choose from {', '.join(METHODS)}.")
@@ -69,7 +63,7 @@ class ExperimentSpec(Recipe):
                 value = {**usual, **value} if same_kind else value
             settings[step] = value
         if isinstance(features, Mapping) and "length_s" in features and "shift_s" not in features:
-            settings["features"]["shift_s"] = _shift_within(settings["features"])
+            settings["features"] = _with_shift_within(settings["features"])
         return settings
 
     @field_validator("options", mode="before")
@@ -83,10 +77,11 @@ def default_method(feature_settings: Iterable[str]) -> str:
     return CATALOGUE_METHOD if set(feature_settings) - set(OF_THE_SIGNAL) else DEFAULT_METHOD
 
 
-def _shift_within(features: Mapping[str, Any]) -> float:
+def _with_shift_within(features: Mapping[str, Any]) -> dict[str, Any]:
     """A window made shorter than the method's shift takes the shift along, so none is skipped."""
     try:
         length_s = float(features["length_s"])
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         length_s = 0.0  # The field itself will refuse it.
-    return length_s if 0 < length_s < features["shift_s"] else features["shift_s"]
+    shift_s = features.get("shift_s", FeatureSettings.model_fields["shift_s"].default)
+    return {**features, "shift_s": length_s if 0 < length_s < shift_s else shift_s}

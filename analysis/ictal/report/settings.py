@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ictal.experiment import ExperimentSpec
-from ictal.features.settings import OF_THE_SIGNAL
 from ictal.methods import METHODS
 from ictal.parameters import Parameters
 
@@ -46,8 +45,7 @@ def list_settings(spec: ExperimentSpec) -> Iterator[Setting]:
         if hasattr(value, "kind"):
             yield Setting(name, title, title, value.kind, title_of(value))
         for key, inner in type(value).model_fields.items():
-            unused = name == "features" and not method.uses_tables and key not in OF_THE_SIGNAL
-            if key != "kind" and not unused:
+            if key != "kind" and (name != "features" or method.uses(key)):
                 own = getattr(value, key)
                 is_tuned = name == "alarm" and own is None and key != "false_alarms_per_day"
                 text = "tuned" if is_tuned else in_words(own)

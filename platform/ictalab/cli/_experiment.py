@@ -122,8 +122,11 @@ def name_channels(spec: ExperimentSpec, cases: Sequence[Case]) -> ExperimentSpec
 
 
 def describe_settings(spec: ExperimentSpec) -> Iterator[str]:
-    """Each setting with its value, meaning and bounds."""
+    """Each setting that applies, with its value, meaning and bounds."""
     for path, field, value in _settings(spec):
+        step, _, key = path.partition(".")
+        if step == "features" and not METHODS[spec.method].uses(key):
+            continue
         shown = ",".join(map(str, value)) if isinstance(value, tuple) else value
         limits = [
             f"{sign} {getattr(rule, name):,}"

@@ -116,3 +116,18 @@ def test_mixed_recordings_are_brought_to_what_they_share(tmp_path):
     assert (features.channels, features.rate_hz) == (LONGITUDINAL_BIPOLAR[:-1], 200)
     assert features.bands[-1] == "B40"
     assert all(word in said for word in ("bare.edf", "p2_0.edf", "CZ-PZ", "200 Hz", "B70"))
+
+
+def test_a_length_too_large_for_a_float_is_refused_like_any_other():
+    with pytest.raises(ValidationError, match="length_s"):
+        ExperimentSpec.of(features={"length_s": 10**400})
+
+
+@pytest.mark.parametrize("method", ["volatility", "envelope-forest"])
+def test_a_setting_that_the_method_ignores_gets_a_notice(cases, method):
+    plain, changed = (
+        " ".join(prepare(ExperimentSpec.of(method, features=features), cases).notices)
+        for features in ({"length_s": 2}, {"bands": ["theta"], "notch_hz": 50})
+    )
+    assert "no effect" not in plain
+    assert "no effect: features.bands, features.notch_hz." in changed

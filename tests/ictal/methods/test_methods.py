@@ -233,4 +233,6 @@ def test_the_manuals_method_of_one_file_is_found_trained_and_streamed(tmp_path, 
         monkeypatch.setattr(f"ictal.models.{module}.METHODS", found)
     model, _ = train_model(seizure_cases(tmp_path, patients=2), ExperimentSpec.of("line-length"))
     assert model.card.title == "Line length"
+    shorter = (ExperimentSpec.of("line-length", features={"length_s": s}) for s in (3, 0.5))
+    assert [spec.features.shift_s for spec in shorter] == [1, 0.5]
     assert model.live(CHANNELS, 256).push(kept_samples()).raised
