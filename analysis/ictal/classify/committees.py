@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from sklearn.base import BaseEstimator
 from sklearn.ensemble import HistGradientBoostingClassifier
 
+from ictal.classify.estimators import own_score
+
 _GUIDED_COLUMNS, _FREE_COLUMNS = 0.05, 0.2  # The share that each split may choose from.
 _ROWS_FOR_A_SPREAD = 2_000
 _ROWS_TO_A_LEAF = 300
@@ -32,9 +34,7 @@ class Committee(BaseEstimator):
         return committee
 
     def decision_function(self, values: NDArray) -> NDArray[np.float64]:
-        votes = [
-            m.weight * m.estimator.decision_function(values[:, m.columns]) for m in self.members_
-        ]
+        votes = [m.weight * own_score(m.estimator, values[:, m.columns]) for m in self.members_]
         return np.sum(votes, axis=0) + self.bias_
 
 

@@ -10,6 +10,15 @@ from sklearn.metrics import pairwise_distances_chunked, roc_auc_score
 from sklearn.utils.extmath import fast_logdet
 
 
+def own_score(estimator: BaseEstimator, values: NDArray[np.floating]) -> NDArray[np.float64]:
+    """What any estimator gives (windows, columns), higher for the True class."""
+    if hasattr(estimator, "decision_function"):
+        return estimator.decision_function(values)
+    if hasattr(estimator, "predict_joint_log_proba"):
+        return np.diff(estimator.predict_joint_log_proba(values))[:, 0]
+    return estimator.predict_proba(values)[:, 1]
+
+
 class _TwoClasses(ClassifierMixin, BaseEstimator):
     """Classes are False and True; a positive ``decision_function`` means True."""
 

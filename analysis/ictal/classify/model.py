@@ -16,6 +16,7 @@ from sklearn.utils.validation import has_fit_parameter
 
 from ictal.balance import Balanced, Balancing
 from ictal.classify.committees import Committee, GuidedAndFreeTrees, Member
+from ictal.classify.estimators import own_score
 from ictal.classify.kinds import ClassifierKind, Setting
 from ictal.examples import Examples
 
@@ -75,7 +76,7 @@ class Model:
         """The uncalibrated score, higher for a seizure, of values shaped (windows, columns)."""
         firsts = range(0, len(values), _ROWS_AT_ONCE)
         parts = (
-            _own_score(
+            own_score(
                 self.estimator,
                 _standardise(values[first : first + _ROWS_AT_ONCE], self.centre, self.spread),
             )
@@ -141,7 +142,7 @@ class Learner:
         converged = not any(issubclass(item.category, ConvergenceWarning) for item in caught)
         sides = np.flatnonzero(ictal), np.flatnonzero(~ictal)
         some = np.concatenate([rows[:: 1 + len(rows) // _LEVELLING_ROWS] for rows in sides])
-        middle, unit = _middle_and_spread(_own_score(estimator, values[some]), ictal[some])
+        middle, unit = _middle_and_spread(own_score(estimator, values[some]), ictal[some])
         return Model(self.columns, self.centre, self.spread, estimator, middle, unit, converged)
 
     def _weighting(self, estimator: BaseEstimator) -> dict[str, NDArray[np.float64]]:
@@ -154,14 +155,6 @@ class Learner:
         if isinstance(estimator, Pipeline):
             return {f"{estimator.steps[-1][0]}__sample_weight": weights}
         return {"sample_weight": weights} if has_fit_parameter(estimator, "sample_weight") else {}
-
-
-def _own_score(estimator: BaseEstimator, values: NDArray[np.floating]) -> NDArray[np.float64]:
-    if hasattr(estimator, "decision_function"):
-        return estimator.decision_function(values)
-    if hasattr(estimator, "predict_joint_log_proba"):
-        return np.diff(estimator.predict_joint_log_proba(values))[:, 0]
-    return estimator.predict_proba(values)[:, 1]
 
 
 def _middle_and_spread(

@@ -199,7 +199,9 @@ def test_adaptation_learns_a_seizure_unlike_any_in_training(model, cases, tmp_pa
     assert (card.adapted.seizures, card.adaptable, model.card.adaptable) == (2, False, True)
     seen = [adapted.trained_on(case.open()) for case in (cases[0], reviewed[0], later)]
     assert seen == [True, True, False]
+    flat = write_case(tmp_path, "p9", 3, np.zeros((18, 30 * 256)), [(15, 25)], labels=PAIRS)
     for start, given, reason in (
+        (model, [flat], "signal is flat"),
         (adapted, reviewed, "adapted already"),
         (load_model(kept("forest")), reviewed, "Only a model of the boosted"),
         (model, [later, cases[0]], "one person"),
