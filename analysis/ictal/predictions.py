@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from os import PathLike
@@ -23,6 +24,15 @@ __all__ = ["Evaluation", "FoldReport", "RecordingPredictions", "Table", "View"]
 _FORMAT = "ictal-evaluation"
 _VERSION = 1
 _ARRAYS = {"start_s": np.float64, "end_s": np.float64, "ictal": np.bool_, "score": np.float64}
+_UNREADABLE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    KeyError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -188,7 +198,7 @@ class Evaluation:
                 version = record.pop("version")
                 if version <= _VERSION:
                     return _restore(record, archive, "")
-        except (zipfile.BadZipFile, KeyError, TypeError, ValueError) as error:
+        except _UNREADABLE as error:
             raise InputError("This is not a stored evaluation, or it is damaged.") from error
         raise InputError(f"This evaluation has format {version}: it needs a newer Ictalab.")
 

@@ -8,7 +8,7 @@ import pytest
 from ictal.errors import InputError
 from ictal.predictions import Evaluation, Table, View
 from ictal.scores import summarise
-from tests.support.predictions import noisy, scored
+from tests.support.predictions import evaluation_of, noisy, scored
 
 
 def saved(evaluation):
@@ -45,3 +45,16 @@ def test_a_file_from_a_later_version_says_so():
 def test_scores_outside_zero_to_one_are_refused(score):
     with pytest.raises(ValueError, match="between 0 and 1"):
         scored(stretches=((0, 4),), score=[score])
+
+
+def test_a_damaged_byte_is_refused_or_changes_nothing():
+    content = saved(evaluation_of(scored(stretches=((0, 9),)))).getvalue()
+    outcomes = set()
+    for position in range(content.index(b"evaluation.json"), len(content), 2):
+        damaged = bytearray(content)
+        damaged[position] ^= 0xFF
+        try:
+            outcomes.add(Evaluation.load(io.BytesIO(damaged)).predictions[0].span_s)
+        except InputError:
+            outcomes.add("refused")
+    assert outcomes == {9, "refused"}
