@@ -29,11 +29,23 @@ def notify(text: str) -> None:
     click.echo(f"notice: {text}", err=True)
 
 
-def refuse_replacing_data(out: Path, folders: Iterable[Path]) -> None:
-    """A model may replace an earlier model among the data, but nothing else there."""
-    is_input = any(out.resolve().is_relative_to(folder.resolve()) for folder in folders)
-    if is_input and out.is_file() and not zipfile.is_zipfile(out):
-        raise InputError(f"--out would replace {out.name}, which is part of the data.")
+def is_among(out: Path, folders: Iterable[Path]) -> bool:
+    return any(out.resolve().is_relative_to(folder.resolve()) for folder in folders)
+
+
+def refuse_replacing_data(out: Path, folders: Iterable[Path], option: str = "--out") -> None:
+    """An earlier model among the data may be replaced, but nothing else there."""
+    if is_among(out, folders) and out.is_file() and not _is_model(out):
+        raise InputError(f"{option} would replace {out.name}, which is part of the data.")
+
+
+def _is_model(path: Path) -> bool:
+    """A workbook of labels is a ZIP archive too."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "model.json" in archive.namelist()
+    except zipfile.BadZipFile:
+        return False
 
 
 def progress_printer(every_s: float = 2.0) -> Progress:

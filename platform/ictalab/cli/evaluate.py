@@ -18,7 +18,15 @@ from ictal.protocols import default_protocol
 from ictal.scores import summarise
 from ictalab.cli._experiment import describe_settings, experiment_options, name_channels, read_spec
 from ictalab.cli._figures import describe_summary, write_predictions
-from ictalab.cli._output import json_option, notify, print_json, progress_printer, warn
+from ictalab.cli._output import (
+    is_among,
+    json_option,
+    notify,
+    print_json,
+    progress_printer,
+    refuse_replacing_data,
+    warn,
+)
 from ictalab.cli._reading import reading_options
 
 _OUTPUT = click.Path(dir_okay=False, path_type=Path)
@@ -70,6 +78,8 @@ def command(
         return click.echo("\n".join(describe_settings(spec)))
     if not folders:
         raise InputError("Name at least one folder of patients.")
+    if predictions:
+        refuse_replacing_data(predictions, folders, "--predictions")
     with ExitStack() as outputs:
         csv_path, zip_path = _output(outputs, predictions, ".csv"), _output(outputs, save, ".zip")
         dataset = load_cases(*folders, rate_hz=rate_hz, unit=unit)
@@ -88,6 +98,8 @@ def command(
             write_predictions(evaluation, csv_path)
         if zip_path:
             evaluation.save(zip_path)
+    if predictions and is_among(predictions, folders):
+        warn(f"Among the data, {predictions.name} will be read as a label file. Move it elsewhere.")
     honest = evaluation.honest.notices if evaluation.honest else ()
     for notice in dict.fromkeys((*evaluation.notices, *honest)):
         notify(notice)

@@ -81,7 +81,7 @@ def command(
             progress=portion(progress, _TESTING_SHARE * is_tested, 1),
         )
         unfinished.write_bytes(model.content)
-    for notice in notices:
+    for notice in dict.fromkeys((*(evaluation.notices if evaluation else ()), *notices)):
         notify(notice)
     if as_json and model.card.holds_training_rows:
         warn(ROWS_WARNING)

@@ -106,3 +106,24 @@ def test_a_training_set_with_one_class_gets_a_clear_message(ictalab, tmp_path):
     result = ictalab("evaluate", tmp_path, "--json")
     assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
     assert "hold one class only" in result.err
+
+
+def test_the_text_report_says_that_a_negative_latency_is_no_early_detection(ictalab, study):
+    always = "--set", "alarm.threshold=0", "--holdout", "synthetic01"
+    assert ictalab("evaluate", study, *CHEAP, *always).out.count("not early detection") == 1
+
+
+def test_only_the_settings_that_apply_are_listed(ictalab):
+    listing = ictalab("evaluate", "--list-settings").out
+    assert ("features.length_s = " in listing, "features.bands = " in listing) == (True, False)
+
+
+def test_predictions_replace_no_label_file_and_are_warned_of_among_the_data(ictalab, tmp_path):
+    write_study(tmp_path, patients=2, recordings=1, duration_s=30)
+    arguments = "evaluate", tmp_path, *CHEAP, "--holdout", "synthetic01", "--predictions"
+    assert "read as a label file" in ictalab(*arguments, tmp_path / "windows.csv").err
+    labels, content = tmp_path / "seizures.csv", "recording,onset,end\nsynthetic01_01.edf,13,21\n"
+    labels.write_text(content)
+    result = ictalab(*arguments, labels)
+    assert (result.status, labels.read_text()) == (2, content)
+    assert "--predictions would replace seizures.csv" in result.err

@@ -1,5 +1,6 @@
 import csv
 import json
+import zipfile
 
 import pytest
 from epilepsy2bids.annotations import Annotations
@@ -96,3 +97,21 @@ def test_the_default_method_is_adapted_and_explains_its_alarms(ictalab, trained,
     assert Annotations.loadTsv(str(events)).events[0]["channels"] == names
     assert f"s: {names[0]} " in ictalab(*arguments).out
     assert ictalab("adapt", patient, "--model", general, "--out", general).status == 2
+
+
+def test_a_model_replaces_an_earlier_one_among_the_data_but_no_workbook(ictalab, tmp_path):
+    (tmp_path / "m.ictal").write_bytes(kept("lda"))
+    with zipfile.ZipFile(tmp_path / "seizures.xlsx", "w") as workbook:
+        workbook.writestr("xl/workbook.xml", "")
+    for name, reason in (("seizures.xlsx", "part of the data"), ("m.ictal", "no recording")):
+        assert reason in ictalab("train", tmp_path, "--out", tmp_path / name).err
+
+
+def test_training_tells_what_its_test_had_to_say_and_the_card_doubts_a_negative_latency(
+    ictalab, trained, tmp_path
+):
+    options = "--protocol", "leave-patient-out", "--set", "protocol.max_folds=2"
+    always = "--classifier", "lda", "--set", "alarm.threshold=0"
+    result = ictalab("train", trained / "study", *CHEAP, *options, *always, "--out", tmp_path / "m")
+    assert "held out in 2 groups" in result.err
+    assert "not early detection" in " ".join(result.out.split())
