@@ -88,6 +88,7 @@ def test_a_named_patient_is_uploaded_labelled_and_downloaded_without_the_name(li
     seen.append(page.content())
 
     page.get_by_role("link", name="Review annotations").click()
+    page.wait_for_load_state()  # Unlike a person, select_option does not wait for the page to show.
     page.get_by_label("Meaning of Anfall Ende").select_option("Not a seizure")
     expect(page.get_by_text("has no duration and no end mark")).to_be_visible()
     page.get_by_label("Meaning of Anfall Ende").select_option("A seizure's end")
