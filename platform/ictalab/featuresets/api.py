@@ -12,6 +12,7 @@ from ictal.features import CATALOGUE
 from ictalab.accounts.models import Team
 from ictalab.accounts.permissions import Ability, require
 from ictalab.featuresets import explorer, planning, services
+from ictalab.featuresets.access import built_feature_set, visible_feature_set
 from ictalab.featuresets.models import FeatureSet, SavedRecipe
 from ictalab.featuresets.recipe import Recipe
 from ictalab.featuresets.views import table
@@ -33,7 +34,7 @@ class FeatureOut(Schema):
 
 
 class FeatureSetIn(Schema):
-    name: str = Field("", max_length=120, pattern=r"^[^\x00]*$")
+    name: str = Field("", max_length=120)
     recordings: list[UUID] | None = Field(None, description="By default, all of the study's.")
     recipe: Recipe
 
@@ -120,12 +121,12 @@ def _chosen(study: Study, wanted: FeatureSetIn) -> list[Recording]:
 
 @router.get("/feature-sets/{uuid:feature_set_id}", response=FeatureSetOut)
 def get_feature_set(request: Request, feature_set_id: UUID) -> FeatureSet:
-    return table.visible_feature_set(request, feature_set_id)
+    return visible_feature_set(request.user, feature_set_id)
 
 
 @router.delete("/feature-sets/{uuid:feature_set_id}", response={204: None})
 def delete_feature_set(request: Request, feature_set_id: UUID) -> Any:
-    feature_set = table.visible_feature_set(request, feature_set_id)
+    feature_set = visible_feature_set(request.user, feature_set_id)
     services.delete_feature_set(user=request.user, feature_set=feature_set)
     return Status(204, None)
 
@@ -141,7 +142,7 @@ def download_table(
 @router.get("/feature-sets/{uuid:feature_set_id}/columns", response=list[ColumnOut])
 @paginate
 def list_columns(request: Request, feature_set_id: UUID) -> Any:
-    feature_set = _built(request, feature_set_id)
+    feature_set = built_feature_set(request.user, feature_set_id)
     gains = explorer.Columns(feature_set).gains
     return [
         {"name": name, "unit": explorer.unit_of(name), "gain": gains.get(name)}
@@ -154,7 +155,7 @@ def get_column_plots(
     request: Request, feature_set_id: UUID, column: str, recording_id: UUID
 ) -> dict[str, Any]:
     """The explorer's Plotly figures: a column over one recording, by class, and the gains."""
-    feature_set = _built(request, feature_set_id)
+    feature_set = built_feature_set(request.user, feature_set_id)
     member = get_object_or_404(feature_set.members, recording=recording_id, n_rows__gt=0)
     if column not in feature_set.columns:
         raise InputError("This feature set has no such column.")
@@ -163,13 +164,6 @@ def get_column_plots(
     if columns.gains:
         figures["distribution"] = explorer.distribution(feature_set, column)
     return figures | {f"gain-by-{facet}": one for facet, one in columns.gain_figures().items()}
-
-
-def _built(request: Request, feature_set_id: UUID) -> FeatureSet:
-    feature_set = table.visible_feature_set(request, feature_set_id)
-    if not feature_set.job.succeeded:
-        raise InputError("This feature set has no table yet.")
-    return feature_set
 
 
 @router.get("/saved-recipes", response=list[SavedRecipeOut])

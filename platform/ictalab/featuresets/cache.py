@@ -1,10 +1,10 @@
 """Features computed once per team, content and settings, one stretch at a time."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any
+from typing import Any, NoReturn
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q
@@ -23,14 +23,16 @@ from ictal.intervals import Interval
 from ictal.progress import Progress, silent
 from ictalab import storage
 from ictalab.featuresets.models import Extraction, Part
-from ictalab.jobs.context import JobContext
+from ictalab.jobs.context import JobContext, Split
 from ictalab.jobs.erasure import erase_later
+from ictalab.jobs.models import ACTIVE, Job
 from ictalab.studies.access import open_stored
 from ictalab.studies.models import Recording
 
 # Short enough to spread one recording over the workers and to let other people's jobs in.
 PART_SECONDS = 15.0
 KEPT_UNUSED = timedelta(days=30)
+EXTRACT = "featuresets.extract"
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,37 @@ def ensure_features(
             if not part.is_stored:
                 missing[part.pk] = _arguments(need, part)
     if missing:
-        context.split(
-            "featuresets.extract", list(missing.values()), message="Computing features", until=until
-        )
+        _split(context, extractions, missing, until)
     return extractions
+
+
+def _split(
+    context: JobContext,
+    extractions: Sequence[Extraction],
+    missing: dict[int, dict[str, Any]],
+    until: float,
+) -> NoReturn:
+    # A Split that left the block would roll its own parts back.
+    with transaction.atomic(), suppress(Split):
+        # Jobs that start together take turns here, so each sees what the others have queued.
+        locked = Extraction.objects.select_for_update(no_key=True).order_by("pk")
+        list(locked.filter(pk__in=[one.pk for one in extractions]).values_list("pk"))
+        parts = [missing[pk] for pk in _to_queue(context.job, list(missing))]
+        context.split(EXTRACT, parts, message="Computing features", until=until)
+    raise Split
+
+
+def _to_queue(job: Job, missing: list[int]) -> list[int]:
+    """At first a job leaves to others what they have queued, and waits behind the last of it.
+
+    If that is still not done by its next start, it works towards them from the other end. So it
+    depends on no other job, which may be stopped or have a low priority.
+    """
+    if job.parts.exists():
+        return missing[::-1]
+    active = Job.objects.filter(team=job.team_id, kind=EXTRACT, state__in=ACTIVE)
+    queued = set(active.values_list("arguments__part_id", flat=True))
+    return [pk for pk in missing if pk not in queued] + [pk for pk in missing if pk in queued][-1:]
 
 
 def table_provider(

@@ -126,6 +126,11 @@ class Member(models.Model):
             return None
         return tuple((start, end) for start, end in self.stored_seizures)
 
+    @property
+    def is_stale(self) -> bool:
+        """Whether the recording has been given another unit since its rows were computed."""
+        return bool(self.extraction and self.extraction.content_key != self.recording.content_key)
+
 
 class SavedRecipe(Identified):
     """Settings kept for later, for their owner or for the whole team."""

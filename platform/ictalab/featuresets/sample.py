@@ -13,6 +13,8 @@ from ictal.select import information_gain
 from ictalab import storage
 from ictalab.featuresets.models import FeatureSet, Member
 from ictalab.featuresets.rows import rows_of
+from ictalab.jobs.erasure import erase_later
+from ictalab.studies.models import Recording
 
 MOST_VALUES = 20_000_000
 MOST_PER_CLASS = 5000
@@ -72,3 +74,15 @@ class Sample:
         """A column's ictal values, and its others."""
         with storage.reading(self._rows_key) as file:
             return np.split(FeatureTable.read(file, [column]).column(column), 2)
+
+
+def erase_samples_of(recording: Recording) -> None:
+    """A sample does not say which rows are whose, so all of it goes."""
+    sampled = FeatureSet.objects.filter(
+        members__recording=recording,
+        members__stored_seizures__isnull=False,
+        sampled_per_class__gt=0,
+    )
+    for feature_set in sampled.select_related("study"):
+        erase_later(feature_set.object_prefix)
+    sampled.update(sampled_per_class=0)

@@ -14,7 +14,9 @@ from ictalab.featuresets.recipe import Recipe
 from ictalab.jobs import services as jobs
 from ictalab.jobs.erasure import erase_later
 from ictalab.studies.models import Recording, Study
-from ictalab.studies.services import lock_study
+from ictalab.studies.services import checked_name, lock_study
+
+LONGEST_NAME = 120
 
 
 @transaction.atomic
@@ -30,7 +32,7 @@ def build_feature_set(
     feature_set = FeatureSet(
         study=study,
         created_by=user,
-        name=name or describe(recipe),
+        name=_name(name, recipe),
         stored_recipe=recipe.model_dump(mode="json"),
         channels=list(planned.settings.channels),
         focus=sorted(planned.focus),
@@ -50,6 +52,10 @@ def build_feature_set(
         for one in recordings
     )
     return feature_set
+
+
+def _name(given: str, recipe: Recipe) -> str:
+    return checked_name(given, "name", LONGEST_NAME) if given.strip() else describe(recipe)
 
 
 def describe(recipe: Recipe) -> str:
@@ -79,7 +85,7 @@ def save_recipe(*, user: User, team: Team, name: str, recipe: Recipe, shared: bo
     saved, _ = SavedRecipe.objects.update_or_create(
         team=team,
         owner=user,
-        name=name,
+        name=_name(name, recipe),
         defaults={"stored_recipe": recipe.model_dump(mode="json"), "is_shared": shared},
     )
     return saved

@@ -1,5 +1,6 @@
 from typing import Any
 
+from ictal.errors import InputError
 from ictal.features import FeatureSettings
 from ictal.progress import portion
 from ictalab.featuresets import cache
@@ -14,13 +15,14 @@ from ictalab.studies.models import Recording
 chore(every_s=600)(cache.forget_unused)
 
 
-@job_kind("featuresets.extract")
+@job_kind(cache.EXTRACT)
 def extract(
     context: JobContext, part_id: int, recording_id: str, settings: dict[str, Any], focus: list[str]
 ) -> None:
     recording = Recording.objects.filter(pk=recording_id).first()
-    part = Part.objects.filter(pk=part_id).first()
-    if recording and part:  # Either may have been deleted while this waited.
+    part = Part.objects.filter(pk=part_id).select_related("extraction").first()
+    # While this waited, either may have been deleted, or the recording given another unit.
+    if recording and part and part.extraction.content_key == recording.content_key:
         need = cache.Need(recording, FeatureSettings.model_validate(settings), frozenset(focus))
         cache.compute(need, part, context.progress)
 
@@ -48,5 +50,7 @@ def build(context: JobContext, feature_set_id: str) -> None:
             member.n_ictal += int(rows.ictal.sum())
     sampled = Sample(feature_set).draw(members, portion(context.progress, 0.88, 1))
     with context.finishing():
+        if len(feature_set.members.select_for_update(no_key=True)) < len(members):
+            raise InputError("A recording was deleted while the table was built. Try again.")
         Member.objects.bulk_update(members, ["extraction", "n_rows", "n_ictal"], batch_size=500)
         FeatureSet.objects.filter(pk=feature_set_id).update(sampled_per_class=sampled)

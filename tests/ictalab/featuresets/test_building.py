@@ -15,12 +15,15 @@ from ictalab.featuresets import cache, planning, services
 from ictalab.featuresets.export import export
 from ictalab.featuresets.models import Extraction, FeatureSet
 from ictalab.featuresets.recipe import Recipe
+from ictalab.featuresets.sample import Sample
+from ictalab.jobs import runner
 from ictalab.jobs import services as jobs
 from ictalab.jobs.models import Job
 from ictalab.studies.access import cases_of, ready_recordings
-from ictalab.studies.models import Patient
+from ictalab.studies.models import Patient, Recording
+from ictalab.studies.recordings import delete_recording, set_unit
 from ictalab.studies.services import delete_study
-from tests.support.studies import study_from
+from tests.support.studies import study_from, write_events, write_recording
 
 SETTINGS = {"channels": ("FP1-F7", "C3-P3"), "bands": ("B08", "raw"), "features": ("SM1", "LL")}
 
@@ -187,3 +190,101 @@ def test_deleting_a_study_deletes_its_cached_features(
     with django_capture_on_commit_callbacks(execute=True):
         delete_study(user=None, study=study)
     assert not [path for path in objects.rglob("*") if path.is_file()]
+
+
+@pytest.fixture
+def small_study(team, inbox):
+    """Three short recordings, each with a seizure."""
+    for seed in range(3):
+        write_events(write_recording(inbox / f"p{seed}/night.edf", seed=seed), (4, 12))
+    return study_from(inbox, team)
+
+
+def queue_small(study, recordings=None):
+    return queue(study, recordings, channels=("FP1-F7",), bands=("raw",))
+
+
+def take(job):
+    runner.execute(runner.claim(job.pk))
+
+
+def parts_of(feature_set):
+    parts = feature_set.job.parts.order_by("created_at")
+    return list(parts.values_list("arguments__part_id", flat=True))
+
+
+def test_builds_that_start_together_queue_each_stretch_once(small_study, run_jobs):
+    first, second = queue_small(small_study), queue_small(small_study)
+    take(first.job)
+    take(second.job)
+    assert (len(parts_of(first)), parts_of(second)) == (3, parts_of(first)[-1:])
+    run_jobs()
+    assert [len(table_of(one)) for one in FeatureSet.objects.all()] == [3 * 16] * 2
+
+
+def test_a_build_takes_over_what_another_has_queued_and_not_done(small_study, run_jobs):
+    first, second = queue_small(small_study), queue_small(small_study)
+    for job in (first.job, second.job):
+        take(job)
+    take(second.job.parts.first())
+    take(second.job)
+    assert parts_of(second) == parts_of(first)[1::-1]
+    jobs.cancel(user=None, job=first.job)
+    run_jobs()
+    assert len(table_of(FeatureSet.objects.get(pk=second.pk))) == 3 * 16
+
+
+def test_a_unit_set_during_a_build_reaches_no_table_of_the_old_unit(
+    small_study, people, client_of, run_jobs
+):
+    Recording.objects.update(unknown_units=["FP1-F7"])
+    recording = ready_recordings(small_study)[0]
+    feature_set, old_key = queue_small(small_study, [recording]), recording.content_key
+    take(feature_set.job)
+    set_unit(user=None, recording=recording, unit="mV", whole_study=False)
+    run_jobs()
+    assert not Extraction.objects.filter(content_key=old_key, parts__is_stored=True).exists()
+    assert feature_set.members.get().extraction.content_key == recording.content_key
+
+    set_unit(user=None, recording=recording, unit="V", whole_study=False)
+    page = client_of(people.reader).get(feature_set.get_absolute_url())
+    assert "unit of 1 recording has been changed" in page.text
+
+
+def test_a_deleted_recording_does_not_live_on_in_the_explorers_sample(
+    small_study, people, client_of, run_jobs, folder_store, django_capture_on_commit_callbacks
+):
+    feature_set = queue_small(small_study)
+    run_jobs()
+    assert list(folder_store.keys(feature_set.object_prefix))
+    with django_capture_on_commit_callbacks(execute=True):
+        delete_recording(user=None, recording=ready_recordings(small_study)[0])
+    assert not list(folder_store.keys(feature_set.object_prefix))
+    assert (
+        "were erased" in client_of(people.reader).get(f"/features/{feature_set.pk}/explore/").text
+    )
+
+
+def test_a_recording_deleted_while_the_sample_is_drawn_is_not_kept_in_it(
+    small_study, run_jobs, folder_store, monkeypatch
+):
+    def draw_then_delete(*arguments, draw=Sample.draw):
+        size = draw(*arguments)
+        delete_recording(user=None, recording=ready_recordings(small_study)[0])
+        return size
+
+    monkeypatch.setattr(Sample, "draw", draw_then_delete)
+    feature_set = queue_small(small_study)
+    run_jobs()
+    assert "was deleted" in Job.objects.get(pk=feature_set.job_id).error
+    assert not list(folder_store.keys(feature_set.object_prefix))
+
+
+def test_names_are_kept_on_one_line_and_never_blank(small_study, people):
+    recipe = Recipe(features=FeatureSettings(channels=("FP1-F7",), bands=("raw",)))
+    given = {"user": people.researcher, "recipe": recipe}
+    recordings = ready_recordings(small_study)
+    built = services.build_feature_set(study=small_study, name=" ", recordings=recordings, **given)
+    assert built.name == services.describe(recipe)
+    saved = services.save_recipe(team=small_study.team, name=" My\nown ", shared=False, **given)
+    assert saved.name == "My own"

@@ -6,12 +6,12 @@ from uuid import UUID
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, StreamingHttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from ictal.errors import InputError
 from ictal.features import CATALOGUE, describe_column, parse_column
 from ictalab.featuresets import explorer, export, services
+from ictalab.featuresets.access import built_feature_set, visible_feature_set
 from ictalab.featuresets.models import FeatureSet, Member
 from ictalab.featuresets.recipe import PHASE_NAMES
 from ictalab.featuresets.rows import window_of_rows
@@ -22,11 +22,6 @@ from ictalab.web.pages import Request
 ROWS_SHOWN = 20
 COLUMNS_SHOWN = 8
 BEST_SHOWN = 10
-
-
-def visible_feature_set(request: Request, feature_set_id: UUID) -> FeatureSet:
-    visible = FeatureSet.objects.visible_to(request.user).select_related("study__team", "job")
-    return get_object_or_404(visible, pk=feature_set_id)
 
 
 def _overview(request: Request, feature_set: FeatureSet, view: str) -> dict[str, Any]:
@@ -46,8 +41,10 @@ def _overview(request: Request, feature_set: FeatureSet, view: str) -> dict[str,
         "member": with_rows.get(request.GET.get("recording", ""), interesting),
         "n_recordings": len(members),
         "n_rows": sum(member.n_rows for member in members),
+        "n_labelled": sum(member.n_rows for member in members if member.seizures is not None),
         "n_ictal": sum(member.n_ictal for member in members),
         "n_relabelled": sum(one.seizures != one.recording.seizure_intervals for one in members),
+        "n_stale": sum(member.is_stale for member in members),
         "n_arrived": arrived.count(),
         "phases": [PHASE_NAMES[phase] for phase in feature_set.recipe.phases],
     }
@@ -58,7 +55,7 @@ def _shows_both_classes(member: Member) -> bool:
 
 
 def detail(request: Request, feature_set_id: UUID) -> HttpResponse:
-    feature_set = visible_feature_set(request, feature_set_id)
+    feature_set = visible_feature_set(request.user, feature_set_id)
     context = _overview(request, feature_set, "table")
     if member := context["member"]:
         columns, wanted = explorer.Columns(feature_set), request.GET.dict()
@@ -89,7 +86,7 @@ def detail(request: Request, feature_set_id: UUID) -> HttpResponse:
 
 
 def explore(request: Request, feature_set_id: UUID) -> HttpResponse:
-    feature_set = visible_feature_set(request, feature_set_id)
+    feature_set = visible_feature_set(request.user, feature_set_id)
     context = _overview(request, feature_set, "explorer")
     if member := context["member"]:
         columns = explorer.Columns(feature_set)
@@ -104,16 +101,15 @@ def explore(request: Request, feature_set_id: UUID) -> HttpResponse:
             "distribution": explorer.distribution(feature_set, column) if columns.gains else None,
             "gain_figures": columns.gain_figures(),
             "best": columns.best(BEST_SHOWN),
+            "has_both_classes": 0 < context["n_ictal"] < context["n_labelled"],
         }
     return render(request, "featuresets/explorer.html", context)
 
 
 def download(request: Request, feature_set_id: UUID, file_format: str) -> StreamingHttpResponse:
-    feature_set = visible_feature_set(request, feature_set_id)
     if file_format not in export.CONTENT_TYPES:
         raise Http404
-    if not feature_set.job.succeeded:
-        raise InputError("This feature set has no table yet.")
+    feature_set = built_feature_set(request.user, feature_set_id)
     prefix = "synthetic " if feature_set.study.is_synthetic else ""
     return pages.download(
         export.export(feature_set, file_format),
@@ -124,7 +120,7 @@ def download(request: Request, feature_set_id: UUID, file_format: str) -> Stream
 
 @require_POST
 def delete(request: Request, feature_set_id: UUID) -> HttpResponse:
-    feature_set = visible_feature_set(request, feature_set_id)
+    feature_set = visible_feature_set(request.user, feature_set_id)
     services.delete_feature_set(user=request.user, feature_set=feature_set)
     messages.success(request, f"The feature set “{feature_set}” is deleted.")
     return redirect("featuresets:list", feature_set.study_id)
