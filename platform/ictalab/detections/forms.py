@@ -3,21 +3,17 @@ from typing import Any
 
 from django import forms
 
-from ictal.scores.summary import grouped
+from ictalab.featuresets.fields import RecordingsField
 from ictalab.registry.access import models_with
 from ictalab.registry.models import Version
 from ictalab.studies.access import ready_recordings
-from ictalab.studies.models import Recording, Study
+from ictalab.studies.models import Study
 
 
 class DetectionForm(forms.Form):
     model = forms.ChoiceField(
         help_text="An alias stands for whichever version it points to when detection starts.",
         error_messages={"invalid_choice": "That version is no longer available. Choose another."},
-    )
-    recordings = forms.MultipleChoiceField(
-        required=False,
-        error_messages={"invalid_choice": "A recording has been deleted. Look at the list again."},
     )
     automatic = forms.BooleanField(
         required=False, label="Also run it on every recording that is added from now on"
@@ -26,30 +22,19 @@ class DetectionForm(forms.Form):
     def __init__(self, data: Any, study: Study, wanted: dict[str, Any]) -> None:
         """``wanted`` may name the ``model`` and the ``recordings`` to start from."""
         self.study = study
-        self.available = {str(one.pk): one for one in ready_recordings(study)}
         usable = Version.objects.usable_by(study.team).prefetch_related("aliases")
         self.models = {str(model.pk): model for model in models_with(usable)}
-        super().__init__(data, initial={"recordings": list(self.available)} | wanted)
+        super().__init__(data, initial=wanted)
         fields: dict[str, Any] = self.fields
-        fields["recordings"].choices = [(key, key) for key in self.available]
+        fields["recordings"] = RecordingsField(ready_recordings(study))
         fields["model"].choices = [
             (f"{model} · {model.team}", list(_choices(model))) for model in self.models.values()
         ]
-
-    def patient_groups(self) -> list[tuple[str, list[Recording]]]:
-        return list(grouped(self.available.values(), lambda one: one.patient.code).items())
-
-    def ticked(self) -> set[Any]:
-        keys = self["recordings"].value() or ()
-        return {self.available[key].pk for key in keys if key in self.available}
 
     def chosen(self) -> dict[str, Any]:
         """The study, the model and the selector, as the services take them."""
         model_id, selector = self.cleaned_data["model"].split(":")
         return {"study": self.study, "model": self.models[model_id], "selector": selector}
-
-    def chosen_recordings(self) -> list[Recording]:
-        return [self.available[key] for key in self.cleaned_data["recordings"]]
 
 
 def _choices(model: Any) -> Iterator[tuple[str, str]]:

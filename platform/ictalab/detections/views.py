@@ -48,7 +48,7 @@ def new(request: Request, study_id: UUID) -> HttpResponse:
     form = _form(request, study_id)
     if form.is_valid():
         with errors_into(form), transaction.atomic():
-            chosen, recordings = form.chosen(), form.chosen_recordings()
+            chosen, recordings = form.chosen(), form.cleaned_data["recordings"]
             if form.cleaned_data["automatic"]:
                 services.add_rule(user=request.user, **chosen)
                 if not recordings:
@@ -62,9 +62,9 @@ def new(request: Request, study_id: UUID) -> HttpResponse:
 def check(request: Request, study_id: UUID) -> HttpResponse:
     """What the form would run as it stands, and which recordings would be refused."""
     form, draft = _form(request, study_id), None
-    if form.is_valid() and (form.chosen_recordings() or not form.cleaned_data["automatic"]):
+    if form.is_valid() and (form.cleaned_data["recordings"] or not form.cleaned_data["automatic"]):
         with errors_into(form):
-            recordings = form.chosen_recordings()
+            recordings = form.cleaned_data["recordings"]
             draft = services.draft_batch(user=request.user, recordings=recordings, **form.chosen())
     return render(request, "detections/check.html", {"form": form, "draft": draft})
 

@@ -9,9 +9,9 @@ from django import forms
 from ictal.errors import InputError
 from ictal.experiment import ExperimentSpec
 from ictal.methods import METHODS
-from ictal.scores.summary import grouped
 from ictalab.experiments.services import LONGEST_NAME
 from ictalab.experiments.steps import Step, SweepRow, axes_of, problems_of
+from ictalab.featuresets.fields import RecordingsField
 from ictalab.featuresets.models import FeatureSet
 from ictalab.jobs.models import State
 from ictalab.studies.access import ready_recordings
@@ -33,7 +33,6 @@ class ExperimentForm(forms.Form):
         empty_label="The method's own features",
         help_text="A feature set brings its windows, channels, bands and features.",
     )
-    recordings = forms.MultipleChoiceField(required=False)
     studies = forms.ModelMultipleChoiceField(
         Study.objects.none(),
         required=False,
@@ -55,14 +54,15 @@ class ExperimentForm(forms.Form):
         """``spec``, ``chosen`` and ``feature_set`` are what an empty form starts from."""
         super().__init__(data)
         self.study, self.preset = study, METHODS[spec.method]
-        self.available = {str(one.pk): one for one in ready_recordings(study)}
+        self.fields["recordings"] = recordings = RecordingsField(ready_recordings(study))
+        self.available = recordings.available
         self.other_studies = study.team.studies.exclude(pk=study.pk)
         self.feature_sets = study.feature_sets.filter(job__state=State.SUCCEEDED)
         fields: dict[str, Any] = self.fields
         fields["feature_set"].queryset = self.feature_sets
         fields["studies"].queryset = self.other_studies
-        fields["recordings"].choices = [(key, key) for key in self.available]
-        names = [*self.available, *self._patients, *self.study_names]
+        patients = {one.patient.code for one in self.available.values()}
+        names = [*patients, *self.study_names, *self.available]
         fields["holdout"].choices = [(name, name) for name in names]
 
         chosen = list(self.available.values()) if chosen is None else chosen
@@ -90,15 +90,8 @@ class ExperimentForm(forms.Form):
         return [self.study.name, *others] if others else []
 
     @cached_property
-    def _patients(self) -> dict[str, list[Recording]]:
-        return grouped(self.available.values(), lambda one: one.patient.code)
-
-    def patient_groups(self) -> dict[str, list[tuple[str, Recording]]]:
-        return {code: [(str(r.pk), r) for r in own] for code, own in self._patients.items()}
-
-    @cached_property
-    def ticked(self) -> dict[str, set[str]]:
-        return {name: set(self[name].value() or ()) for name in ("recordings", "holdout")}
+    def held_out(self) -> set[str]:
+        return set(self["holdout"].value() or ())
 
     @property
     def is_sweep(self) -> bool:
@@ -118,7 +111,7 @@ class ExperimentForm(forms.Form):
         if settings["protocol"]["kind"] == "holdout":
             settings["protocol"]["holdout"] = entered["holdout"]
             studies |= {one for one in self.other_studies if one.name in entered["holdout"]}
-        recordings = [self.available[key] for key in entered["recordings"]]
+        recordings = list(entered["recordings"])
         for other in sorted(studies, key=str):
             recordings += ready_recordings(other)
         rows = [r.cleaned_data for r in self.sweep_rows if r.is_bound and r.cleaned_data["setting"]]

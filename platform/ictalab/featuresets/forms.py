@@ -10,6 +10,7 @@ from ictal.errors import InputError
 from ictal.features import CATALOGUE, Feature, FeatureSettings
 from ictal.filters.bands import BANDS, RAW
 from ictal.montage import channel_name, derived_rate, missing_electrodes, montage_channels
+from ictalab.featuresets.fields import RecordingsField
 from ictalab.featuresets.recipe import PHASE_NAMES, Recipe
 from ictalab.studies.models import Recording
 from ictalab.web.schema_forms import ListField, fields_for
@@ -35,7 +36,6 @@ class BuilderForm(forms.Form):
         required=False,
         help_text="For the feature set or the saved settings. Left empty, one is made up.",
     )
-    recordings = forms.MultipleChoiceField(required=False)
     typed_channels = ListField(
         label="Other channels or pairs",
         required=False,
@@ -57,11 +57,10 @@ class BuilderForm(forms.Form):
         chosen: Iterable[Recording] | None = None,
     ) -> None:
         super().__init__(data)
-        self._available = {str(recording.pk): recording for recording in available}
         self._montages = _montages(available)
         listed = [name for names in self._montages.values() for name in names]
         self.fields |= fields_for(FeatureSettings) | fields_for(Recipe, _RECIPE_FIELDS)
-        self._offer("recordings", self._available)
+        self.fields["recordings"] = RecordingsField(available)
         self._offer("channels", listed)
         self._offer("bands", BAND_TITLES)
         self._offer("features", OFFERED)
@@ -90,9 +89,6 @@ class BuilderForm(forms.Form):
             required=False,
         )
 
-    def chosen_recordings(self) -> list[Recording]:
-        return [self._available[key] for key in dict.fromkeys(self.cleaned_data["recordings"])]
-
     def recipe(self) -> Recipe:
         entered = self.cleaned_data
         if not entered["phases"]:
@@ -115,12 +111,6 @@ class BuilderForm(forms.Form):
             field.errors or field.field.has_changed(defaults[field.name], field.value())
             for field in self.further_fields()
         )
-
-    def patient_groups(self) -> dict[str, list[tuple[Recording, bool]]]:
-        ticked, groups = self._ticked("recordings"), defaultdict(list)
-        for key, recording in self._available.items():
-            groups[recording.patient.code].append((recording, key in ticked))
-        return dict(groups)
 
     def channel_groups(self) -> list[tuple[str, bool, list[tuple[str, bool]]]]:
         ticked = self._ticked("channels")

@@ -1,11 +1,14 @@
 import pytest
+from django.core.exceptions import ValidationError
 
 from ictal.features import FeatureSettings
 from ictal.montage import LONGITUDINAL_BIPOLAR
 from ictalab.featuresets import services
+from ictalab.featuresets.fields import RecordingsField
 from ictalab.featuresets.models import FeatureSet, SavedRecipe
 from ictalab.featuresets.recipe import Recipe
 from ictalab.studies.access import ready_recordings
+from ictalab.studies.models import Recording
 from tests.support.studies import study_from
 
 
@@ -112,3 +115,11 @@ def test_readers_may_only_look_and_outsiders_find_nothing(
         assert (reader.get(address).status_code, outsider.get(address).status_code) == (200, 404)
     for address in (builder, f"{page}delete/"):
         assert (reader.post(address).status_code, outsider.post(address).status_code) == (403, 404)
+
+
+def test_recordings_are_chosen_by_id_each_once():
+    available = [Recording(), Recording()]
+    field, key = RecordingsField(available), str(available[1].pk)
+    assert field.clean([key, key]) == available[1:]
+    with pytest.raises(ValidationError, match="has been deleted"):
+        field.clean([str(Recording().pk)])

@@ -56,20 +56,19 @@ def builder(request: Request, study_id: UUID) -> HttpResponse:
         with errors_into(form):
             name, recipe = form.cleaned_data["name"], form.recipe()
             if "save" not in request.POST:
-                recordings = form.chosen_recordings()
                 return redirect(
                     services.build_feature_set(
                         user=request.user,
                         study=study,
                         name=name,
-                        recordings=recordings,
+                        recordings=form.cleaned_data["recordings"],
                         recipe=recipe,
                     )
                 )
             saved = services.save_recipe(
                 user=request.user,
                 team=study.team,
-                name=name or services.describe(recipe),
+                name=name,
                 recipe=recipe,
                 shared=form.cleaned_data["shared"],
             )
@@ -105,7 +104,7 @@ def estimate(request: Request, study_id: UUID) -> HttpResponse:
     form, plan = BuilderForm(request.POST, available=list(ready_recordings(study))), None
     if form.is_valid():
         with errors_into(form):
-            plan = planning.plan(form.chosen_recordings(), form.recipe())
+            plan = planning.plan(form.cleaned_data["recordings"], form.recipe())
     return render(request, "featuresets/estimate.html", {"form": form, "plan": plan})
 
 
