@@ -17,6 +17,7 @@ from ictal.scores.summary import grouped
 from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.experiments.grids import MOST_RUNS, Grid, expand
+from ictalab.experiments.headers import without_samples
 from ictalab.experiments.models import Run, Snapshot, Sweep
 from ictalab.experiments.snapshots import current_cases, restore, take_snapshot
 from ictalab.featuresets.models import FeatureSet
@@ -71,7 +72,7 @@ def draft_runs(
         spec = spec.model_copy(update={"features": feature_set.settings})
         available = available.filter(pk__in=feature_set.members.values("recording"))
     recordings = list(dict.fromkeys(available if recordings is None else recordings))
-    cases, runs = current_cases(study, recordings), []
+    cases, runs = without_samples(current_cases(study, recordings), recordings), []
     seconds: dict[FeatureSettings, float] = {}
     combinations = [("", spec)] if grid is None else expand(spec, grid)
     for words, each in combinations[:: math.ceil(len(combinations) / most_checked)]:
@@ -157,7 +158,8 @@ def repeat_run(*, user: User | None, run: Run) -> Run:
     require(user, run.study.team, Ability.RESEARCH)
     if run.is_validation:
         raise InputError("A validation is not repeated here: start another from its model's page.")
-    prepared = prepare(run.spec, restore(run.snapshot)[1])
+    recordings, cases = restore(run.snapshot)
+    prepared = prepare(run.spec, without_samples(cases, recordings.values()))
     with transaction.atomic():
         lock_study(run.study)
         links = {"feature_set": run.feature_set, "repeat_of": run}

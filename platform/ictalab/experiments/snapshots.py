@@ -5,7 +5,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 from ictal.cases import Case, title_of
@@ -26,20 +26,19 @@ def current_cases(study: Study, recordings: Sequence[Recording]) -> list[Case]:
     for recording, case in zip(recordings, cases_of(recordings), strict=True):
         prefix = "" if recording.patient.study_id == study.pk else f"{case.study}/"
         names = {name: prefix + getattr(case, name) for name in ("patient", "person")}
-        # A sweep prepares many times, and each time would fetch every header again.
-        cases.append(replace(case, open=cache(case.open), **names))
+        cases.append(replace(case, **names))
     return cases
 
 
 def _refuse_overlap(recordings: Sequence[Recording]) -> None:
     """Two studies cannot say that they share a person, so a shared recording would leak unseen."""
-    by_content: dict[str, Recording] = {}
+    by_file: dict[str, Recording] = {}
     by_name: dict[str, Study] = {}
     for recording in recordings:
         study = recording.patient.study
         if by_name.setdefault(study.name, study) != study:
             raise InputError(f"Two of the studies are called {study.name}. Rename one of them.")
-        other = by_content.setdefault(recording.content_key, recording).patient.study
+        other = by_file.setdefault(recording.checksum, recording).patient.study
         if other != study:
             raise InputError(
                 f"{recording.path} is in both {other} and {study}, so it could be trained and "

@@ -7,14 +7,15 @@ import pytest
 from ictal.datasets import load_cases
 from ictal.errors import InputError
 from ictal.evaluate import evaluate
+from ictal.experiment import prepare
 from ictal.synthetic import write_study
 from ictalab.experiments import results, services
 from ictalab.experiments.models import Run, Snapshot, Sweep
 from ictalab.featuresets.models import Extraction
 from ictalab.jobs import services as jobs
 from ictalab.jobs.models import Job
-from ictalab.studies.access import ready_recordings
-from ictalab.studies.models import Seizure
+from ictalab.studies.access import cases_of, ready_recordings
+from ictalab.studies.models import Recording, Seizure
 from ictalab.studies.recordings import delete_recording
 from ictalab.studies.services import delete_study
 from tests.support.experiments import quick
@@ -91,7 +92,7 @@ def test_a_stopped_sweep_leaves_no_results_and_a_run_of_it_can_be_retried(
 
 
 def test_another_study_can_be_held_out_unless_it_shares_a_recording(
-    study, team, finish, tmp_path, synthetic_folder
+    study, team, finish, researcher, tmp_path, synthetic_folder
 ):
     write_study(tmp_path / "site", patients=1, recordings=1, duration_s=40, seed=7)
     other = study_from(tmp_path / "site", team, "Other site")
@@ -99,8 +100,13 @@ def test_another_study_can_be_held_out_unless_it_shares_a_recording(
     run = finish(spec, recordings=[*ready_recordings(study), *ready_recordings(other)])
     assert list(results.dashboard_of(run)["summary"]["patients"]) == ["Other site/synthetic01"]
     assert not run.optimistic
+    team.studies.filter(pk=study.pk).update(is_synthetic=False)
+    assert "are of a synthetic study" in researcher.get(run.get_absolute_url()).text
 
     copy = study_from(synthetic_folder, team, "Copy")
+    with pytest.raises(InputError, match="trained and tested on at once"):
+        finish(recordings=[*ready_recordings(study), *ready_recordings(copy)])
+    Recording.objects.filter(patient__study=copy).update(content_key="in another unit")
     with pytest.raises(InputError, match="trained and tested on at once"):
         finish(recordings=[*ready_recordings(study), *ready_recordings(copy)])
 
@@ -142,3 +148,12 @@ def test_a_missing_dashboard_is_worked_out_again(team, any_store, finish):
     (key,) = (key for key in any_store.keys(run.object_prefix) if "dashboard" in key)
     any_store.delete(key)
     assert results.dashboard_of(run) == before
+
+
+def test_checking_and_queuing_read_no_file_and_agree_with_the_headers(study, monkeypatch):
+    spec = quick(method="whole-brain", features={})
+    from_files = prepare(spec, cases_of(ready_recordings(study)))
+    monkeypatch.delattr("ictalab.storage.StoredObject.read")
+    run = services.start_run(user=None, study=study, spec=spec)
+    for each in (run, services.repeat_run(user=None, run=run)):
+        assert (each.spec_as_run, tuple(each.notices)) == (from_files.spec, from_files.notices)
