@@ -65,6 +65,8 @@ class Version(Identified):
     stored_spec = models.JSONField(null=True)
     checksum = models.CharField(max_length=64, blank=True)
     size = models.BigIntegerField(default=0)
+    # Of the people behind its card's figures. Kept here, since its run can be deleted.
+    one_had_seizures = models.BooleanField(default=False, db_default=False)
 
     # These four are for the owning team alone: they name its people, studies and recordings.
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")

@@ -9,6 +9,7 @@ from ictal.errors import InputError
 from ictalab.accounts.models import Team, User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.registry.models import Share, Version
+from ictalab.registry.pooling import ONE_HAD_SEIZURES
 from ictalab.registry.versions import lock_model
 
 
@@ -24,6 +25,8 @@ def disclosures(version: Version) -> Iterator[str]:
         )
     if card.training.people == 1:
         yield "It learnt from one person, so its counts of recordings and seizures are theirs."
+    if card.figures and version.one_had_seizures:
+        yield ONE_HAD_SEIZURES
     if card.adapted:
         yield "It was adapted to one person, whose recordings and seizures its card counts."
     if version.spec.features.compares_with("other"):

@@ -11,6 +11,7 @@ from ictalab.experiments.services import queue_run
 from ictalab.experiments.snapshots import current_cases, take_snapshot
 from ictalab.registry.access import open_version, require_usable
 from ictalab.registry.models import Validation, Version
+from ictalab.registry.pooling import ONE_HAD_SEIZURES, one_had_seizures
 from ictalab.registry.suitability import problems_with, refuse_if_all
 from ictalab.registry.versions import lock_model
 from ictalab.studies.access import ready_recordings
@@ -52,6 +53,8 @@ def why_not_on_card(validation: Validation) -> str:
         return "The validation has no result yet."
     if validation.summary["people"] < 2:
         return "It tested one person, so its figures are a patient's own and stay in your team."
+    if one_had_seizures(validation.run):
+        return f"{ONE_HAD_SEIZURES} They stay in your team."
     usable = Version.objects.usable_by(validation.run.study.team)
     if not (validation.version_id and usable.filter(pk=validation.version_id).exists()):
         return "The version has been withdrawn or deleted."

@@ -22,6 +22,7 @@ from ictalab.jobs.erasure import erase_later
 from ictalab.jobs.quotas import require_room
 from ictalab.registry.access import require_usable
 from ictalab.registry.models import LONGEST_NAME, NamedModel, Version
+from ictalab.registry.pooling import one_had_seizures
 from ictalab.studies.services import checked_name
 
 
@@ -40,6 +41,7 @@ def register_run(
     version = next_version(user, team, name)
     version.run = run
     version.is_synthetic = run.is_synthetic
+    version.one_had_seizures = one_had_seizures(run)
     version.parent = require_usable(team, parent.pk) if parent else _ready(version.model).first()
     version.job = jobs.enqueue(
         team=team,

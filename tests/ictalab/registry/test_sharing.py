@@ -7,7 +7,7 @@ from ictalab.experiments.models import Run
 from ictalab.registry.models import Version
 from ictalab.registry.sharing import disclosures, set_sharing
 from ictalab.studies.access import ready_recordings
-from ictalab.studies.models import Recording
+from ictalab.studies.models import Recording, Seizure
 from ictalab.studies.recordings import delete_recording
 from tests.support.models import members_of
 from tests.support.registry import fetched, imported
@@ -201,6 +201,24 @@ def test_one_persons_figures_stay_off_the_card(version, their_study, outsider, v
     delete_recording(user=None, recording=ready_recordings(their_study)[0])
     run = validate(outsider, version, their_study)
     assert "one person" in outsider("PUT", f"/runs/{run.pk}/validation/card", status=400)["detail"]
+
+
+def test_one_persons_sensitivity_stays_off_the_card(version, their_study, outsider, validate):
+    share(version, everyone=True)
+    ready_recordings(their_study)[0].seizures.all().delete()
+    run = validate(outsider, version, their_study)
+    refusal = outsider("PUT", f"/runs/{run.pk}/validation/card", status=400)
+    assert "Only one of the people" in refusal["detail"]
+
+
+def test_a_sensitivity_that_is_one_persons_is_declared(finish, register):
+    Seizure.objects.filter(recording__patient__code="synthetic02").delete()
+    run = finish(protocol={"kind": "holdout", "holdout": ["synthetic02", "synthetic03"]})
+    version = register(run)
+    run.delete()
+    assert version.card.figures.people == 2
+    (told,) = disclosures(Version.objects.get())
+    assert "Only one of the people" in told
 
 
 def test_a_withdrawal_reaches_a_queued_validation(version, their_study, outsider, run_jobs):
