@@ -51,8 +51,10 @@ def screen(context: JobContext, item_id: str) -> None:
         return
     with context.finishing():
         require_usable(team, version.pk)
-        # The lock makes two batches on one recording end with one screening.
-        if Recording.objects.select_for_update(no_key=True).filter(pk=recording.pk).first():
+        # The lock makes two batches on one recording end with one screening. If its unit has
+        # changed meanwhile, the item still waits, and the batch queues it again.
+        locked = Recording.objects.select_for_update(no_key=True)
+        if locked.filter(pk=recording.pk, content_key=recording.content_key).first():
             screening = _current(recording, version) or _keep(item, version, findings, marks)
             still_there.update(screening=screening)
 

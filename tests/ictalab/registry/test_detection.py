@@ -243,6 +243,19 @@ def test_a_changed_unit_makes_detections_stale_until_they_are_made_again(
     assert not Screening.objects.get().is_stale
 
 
+def test_a_unit_changed_during_detection_has_the_recording_looked_at_again(
+    version, deliver, edf, detect, monkeypatch
+):
+    def change_unit_meanwhile(model, *arguments, detect=TrainedModel.detect, **keywords):
+        Recording.objects.update(content_key="in another unit")
+        return detect(model, *arguments, **keywords)
+
+    deliver({"p1/night.edf": edf()})
+    monkeypatch.setattr(TrainedModel, "detect", change_unit_meanwhile)
+    assert detect(version)["n_screened"] == 1
+    assert not Screening.objects.get().is_stale
+
+
 def test_a_models_explanation_goes_with_its_detection(
     version, deliver, edf, detect, api, monkeypatch
 ):
