@@ -32,7 +32,8 @@ def give_verdict(*, user: User, detection: Detection, decision: Decision) -> Ver
                 f"{earlier.author_name} has already {earlier.decision} this detection. "
                 "To decide otherwise, withdraw that verdict first."
             )
-        if earlier.decision == decision:
+        lost_its_mark = earlier.mark_id and earlier.mark_id not in edit.marks
+        if earlier.decision == decision and not lost_its_mark:
             return earlier
         withdraw_verdict(user=user, verdict=earlier)
         edit = LabelEdit(user, recording)

@@ -38,8 +38,8 @@ def detections_of(
     )
 
 
-def counts_of(study: Study, recording_id: UUID | None = None) -> dict[str, int]:
-    return detections_of(study, None, recording_id).aggregate(
+def counts_of(study: Study) -> dict[str, int]:
+    return detections_of(study).aggregate(
         **{state: Count("pk", filter=Q(state=state)) for state in STATES}
     )
 

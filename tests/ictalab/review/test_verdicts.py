@@ -57,6 +57,14 @@ def test_a_verdict_is_changed_by_its_author_or_withdrawn_and_is_kept(new, review
     assert [one["withdrawn_by"] for one in kept] == ["", "Researcher", "Reviewer"]
 
 
+def test_accepting_again_marks_a_seizure_that_was_deleted(new, reviewer):
+    detection = screen(new, (10, 20, 0.9)).detections.get()
+    reviewer("DELETE", f"/marks/{decide(reviewer, detection, 'accepted')['mark_id']}")
+    again = decide(reviewer, detection, "accepted")
+    assert new.marked_intervals == ((10, 20),)
+    assert again["mark_id"] == str(new.seizures.get().pk)
+
+
 def test_a_seizure_stays_while_any_accepted_detection_holds_it(new, reviewer):
     first, second = (
         decide(reviewer, screen(new, (10, 20, 0.9), number=n).detections.get(), "accepted")
