@@ -1,7 +1,12 @@
 """Reads settings from the environment, and names the variable that is wrong."""
 
 import os
+from contextlib import suppress
+from typing import Any
 from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo
+
+import dj_database_url
 
 from ictal.errors import InputError
 
@@ -26,11 +31,36 @@ def number(name: str, default: int) -> int:
 
 def origin(name: str, default: str) -> str:
     address = (os.environ.get(name) or default).rstrip("/")
-    parts = urlsplit(address)
+    problem = InputError(f"{name} must look like https://ictalab.example.org, with no path.")
+    try:
+        parts = urlsplit(address)
+    except ValueError:
+        raise problem from None
     is_bare = address == f"{parts.scheme}://{parts.netloc}" and "@" not in address
     if parts.scheme not in ("http", "https") or not parts.hostname or not is_bare:
-        raise InputError(f"{name} must look like https://ictalab.example.org, with no path.")
+        raise problem
     return address
+
+
+def time_zone(name: str, default: str) -> str:
+    try:
+        return ZoneInfo(os.environ.get(name) or default).key
+    except (KeyError, ValueError, OSError):
+        raise InputError(f"{name} must name a time zone, such as Europe/Rome.") from None
+
+
+def database(name: str) -> dict[str, Any] | None:
+    """An entry for Django's ``DATABASES``. The error does not quote the address's password."""
+    if not (address := os.environ.get(name)):
+        return None
+    with suppress(ValueError):
+        found = dict(dj_database_url.parse(address))
+        if found["ENGINE"] == "django.db.backends.postgresql":
+            return found
+    raise InputError(
+        f"{name} must look like postgresql://user:password@host/database, with any special "
+        "character of the password percent-encoded."
+    )
 
 
 def require(*names: str) -> None:

@@ -7,9 +7,9 @@ from importlib.resources import files
 from typing import Any
 from urllib.parse import urlsplit
 
-import dj_database_url
 from django.contrib.messages import constants as message_levels
 
+from ictal.errors import InputError
 from ictalab import environment
 from ictalab.datafolder import DataFolder
 from ictalab.jobs.config import QueueConfig
@@ -107,17 +107,13 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [("plotly", str(files("plotly") / "package_data"))]
 WHITENOISE_USE_FINDERS = True
 
-_database: dict[str, Any]
-if database_url := os.environ.get("DATABASE_URL"):
-    _database = dict(dj_database_url.parse(database_url))
-else:
-    _database = {
-        "ENGINE": "django.db.backends.postgresql",
-        "HOST": str(DATA_FOLDER.postgres_sockets),
-        "PORT": 5432,
-        "NAME": "ictalab",
-        "USER": "postgres",
-    }
+_database = environment.database("DATABASE_URL") or {
+    "ENGINE": "django.db.backends.postgresql",
+    "HOST": str(DATA_FOLDER.postgres_sockets),
+    "PORT": 5432,
+    "NAME": "ictalab",
+    "USER": "postgres",
+}
 DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -130,8 +126,8 @@ if bucket := os.environ.get("AWS_STORAGE_BUCKET_NAME"):
         "BACKEND": "ictalab.storage.s3.S3Store",
         "OPTIONS": {
             "bucket_name": bucket,
-            "endpoint_url": os.environ.get("AWS_S3_ENDPOINT_URL"),
-            "region_name": os.environ.get("AWS_S3_REGION_NAME"),
+            "endpoint_url": os.environ.get("AWS_S3_ENDPOINT_URL") or None,
+            "region_name": os.environ.get("AWS_S3_REGION_NAME") or None,
         },
     }
 else:
@@ -194,6 +190,8 @@ EMAIL_HOST = os.environ.get("EMAIL_HOST", "")
 EMAIL_ENABLED = bool(EMAIL_HOST)
 EMAIL_USE_SSL = environment.flag("EMAIL_USE_SSL")
 EMAIL_USE_TLS = environment.flag("EMAIL_USE_TLS")
+if EMAIL_USE_SSL and EMAIL_USE_TLS:
+    raise InputError("Turn on only one of EMAIL_USE_SSL and EMAIL_USE_TLS.")
 EMAIL_PORT = environment.number(
     "EMAIL_PORT", 465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25
 )
@@ -203,7 +201,7 @@ EMAIL_TIMEOUT = environment.number("EMAIL_TIMEOUT", 10)
 DEFAULT_FROM_EMAIL = os.environ.get("DEFAULT_FROM_EMAIL") or f"Ictalab <ictalab@{_public_host}>"
 
 LANGUAGE_CODE = "en-gb"
-TIME_ZONE = os.environ.get("ICTALAB_TIME_ZONE", "UTC")
+TIME_ZONE = environment.time_zone("ICTALAB_TIME_ZONE", "UTC")
 
 METRICS_TOKEN = os.environ.get("ICTALAB_METRICS_TOKEN", "")
 

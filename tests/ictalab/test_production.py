@@ -45,12 +45,26 @@ def production(monkeypatch):
         ({"AWS_S3_ENDPOINT_URL": "https://s3.example.org"}, "AWS_SECRET_ACCESS_KEY"),
         ({"EMAIL_HOST_USER": "ictalab"}, "EMAIL_HOST_PASSWORD"),
         ({"EMAIL_PORT": "smtp"}, "EMAIL_PORT"),
+        ({"EMAIL_USE_TLS": "yes", "EMAIL_USE_SSL": "yes"}, "EMAIL_USE_SSL"),
+        ({"ICTALAB_PUBLIC_URL": "https://[ictalab"}, "ICTALAB_PUBLIC_URL"),
+        ({"ICTALAB_TIME_ZONE": "Europe/Nowhere"}, "ICTALAB_TIME_ZONE"),
+        ({"DATABASE_URL": "localhost/ictalab"}, "DATABASE_URL"),
+        ({"DATABASE_URL": "postgresql://ictalab:pass/word@localhost/ictalab"}, "DATABASE_URL"),
+        ({"DATABASE_URL": "sqlite:///ictalab.db"}, "DATABASE_URL"),
         ({"ICTALAB_OIDC_ISSUER": "https://id.example.org"}, "ICTALAB_OIDC_CLIENT_SECRET"),
     ],
 )
 def test_production_names_what_it_cannot_start_without(production, changes, named):
     with pytest.raises(InputError, match=named):
         production(**changes)
+
+
+def test_a_setting_that_is_left_empty_counts_as_not_given(production):
+    """As the systemd example leaves the endpoint, for Amazon's own S3."""
+    loaded = production(AWS_S3_ENDPOINT_URL="", AWS_S3_REGION_NAME="", ICTALAB_TIME_ZONE="")
+    options = loaded["STORAGES"]["default"]["OPTIONS"]
+    assert (options["endpoint_url"], options["region_name"]) == (None, None)
+    assert loaded["TIME_ZONE"] == "UTC"
 
 
 def test_mail_is_on_once_a_host_is_named(production):
