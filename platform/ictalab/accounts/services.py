@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
+from django.db import IntegrityError, transaction
+from django.http import Http404
 from django.urls import reverse
 from django.utils import timezone
 
@@ -97,9 +98,12 @@ def register(
     *, invitation: Invitation, email: str, name: str, password: str | None, team_name: str = ""
 ) -> User:
     """Make an account for an invited person. One who comes by sign-on has no password."""
-    if User.objects.filter(email=email.lower()).exists():
-        raise InputError("This e-mail address already has an account. Sign in to join the team.")
-    user = User.objects.create_user(email, password, name)
+    try:  # Asking first would not do: a double click sends two requests at once.
+        user = User.objects.create_user(email, password, name)
+    except IntegrityError:
+        raise InputError(
+            "This e-mail address already has an account. Sign in to join the team."
+        ) from None
     accept_invitation(user=user, invitation=invitation)
     if invitation.is_first and team_name:
         Team.objects.filter(pk=invitation.team_id).update(name=team_name)
@@ -111,6 +115,9 @@ def change_role(*, user: User, membership: Membership, role: str) -> None:
     require(user, membership.team, Ability.ADMINISTER)
     if role != Role.ADMINISTRATOR:
         _step_down(membership)
+    # Saving a member who has just been removed would put them back.
+    if not Membership.objects.select_for_update().filter(pk=membership.pk).exists():
+        raise Http404
     membership.role = role
     membership.save()
 
@@ -124,9 +131,18 @@ def remove_member(*, user: User, membership: Membership) -> None:
     membership.delete()
 
 
+@transaction.atomic
+def set_active(*, user: User, is_active: bool) -> None:
+    """For the operator. Whoever is shut out must not get back in by a link of their own."""
+    User.objects.filter(pk=user.pk).update(is_active=is_active)
+    if not is_active:
+        Invitation.objects.filter(invited_by=user).delete()
+
+
 def _step_down(membership: Membership) -> None:
     """Keep the team an administrator, and end the links that would let this one back in."""
     team = Team.objects.select_for_update().get(pk=membership.team_id)
-    if not team.memberships.filter(role=Role.ADMINISTRATOR).exclude(pk=membership.pk).exists():
+    administrators = team.memberships.filter(role=Role.ADMINISTRATOR, user__is_active=True)
+    if list(administrators) == [membership]:
         raise InputError("A team needs an administrator. Give someone else that role first.")
     team.invitations.filter(invited_by=membership.user).delete()

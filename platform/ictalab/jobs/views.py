@@ -3,9 +3,8 @@ from uuid import UUID
 
 from django.conf import settings
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -14,7 +13,7 @@ from ictalab.accounts.models import Team
 from ictalab.accounts.permissions import Ability, abilities, teams_where
 from ictalab.jobs import listing, notices, quotas, services
 from ictalab.jobs.models import ACTIVE, Job, Priority, State
-from ictalab.web.pages import Request, page_of
+from ictalab.web.pages import Request, came_from, page_of
 
 LATEST_ENDED = 10
 MOST_NEWS = 100
@@ -155,7 +154,4 @@ def priority(request: Request, job_id: UUID) -> HttpResponse:
 
 
 def _back(request: Request, job: Job) -> HttpResponse:
-    origin = request.headers.get("Referer", "")
-    if url_has_allowed_host_and_scheme(origin, request.get_host()):
-        return redirect(origin)
-    return redirect(job.page or job.get_absolute_url())
+    return HttpResponseRedirect(came_from(request) or job.page or job.get_absolute_url())

@@ -5,15 +5,16 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.middleware import LoginRequiredMiddleware
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
-from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.http import HttpResponseClientRefresh
 
 from ictal.errors import InputError
+from ictalab.web.pages import came_from
 
 
 class SignInRequired(LoginRequiredMiddleware):
@@ -28,6 +29,9 @@ class SignInRequired(LoginRequiredMiddleware):
         # The sign-in page must not be swapped into a corner of another one.
         if refusal and request.headers.get("HX-Request"):
             return HttpResponseClientRefresh()
+        # Most buttons' addresses cannot be opened, so signing in leads to the button's page.
+        if refusal and request.method == "POST":
+            return redirect_to_login(came_from(request))
         return refusal
 
 
@@ -37,12 +41,11 @@ class ExplainBadInput(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if not isinstance(error, InputError):
             return None
-        origin = request.headers.get("Referer", "")
-        if request.method == "POST" and url_has_allowed_host_and_scheme(origin, request.get_host()):
+        if request.method == "POST" and (origin := came_from(request)):
             messages.error(request, str(error))
-            return (
-                HttpResponseClientRefresh() if "HX-Request" in request.headers else redirect(origin)
-            )
+            if "HX-Request" in request.headers:
+                return HttpResponseClientRefresh()
+            return HttpResponseRedirect(origin)
         return render(request, "400.html", {"problem": str(error)}, status=400)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.paginator import Page, Paginator
 from django.forms import BaseForm
 from django.http import HttpRequest, StreamingHttpResponse
-from django.utils.http import content_disposition_header
+from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
 from pydantic import ValidationError
 
 from ictal.errors import InputError, describe_invalid
@@ -34,6 +34,12 @@ def errors_into(form: BaseForm) -> Iterator[None]:
 def submitted(request: HttpRequest) -> Any:
     """A form's data, or ``None`` when the page is only being opened."""
     return request.POST if request.method == "POST" else None
+
+
+def came_from(request: HttpRequest) -> str:
+    """The address of the page that sent the request, if it is one of ours; else empty."""
+    origin = request.headers.get("Referer", "")
+    return origin if url_has_allowed_host_and_scheme(origin, request.get_host()) else ""
 
 
 def page_of(request: HttpRequest, items: Any, per_page: int = 50) -> Page:

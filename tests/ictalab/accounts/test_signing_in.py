@@ -150,7 +150,9 @@ def test_only_a_person_keeps_a_session_alive(
     client_of, user, monkeypatch, settings, method, headers, keeps_alive
 ):
     settings.IDLE_MINUTES = 30
-    client, began = client_of(user), time.time()
+    began = time.time()
+    monkeypatch.setattr(time, "time", lambda: began)
+    client = client_of(user)
     monkeypatch.setattr(time, "time", lambda: began + 29 * 60)
     assert getattr(client, method)("/session/", headers=headers).json()["seconds_left"] > 0
     monkeypatch.setattr(time, "time", lambda: began + 31 * 60)
@@ -158,9 +160,10 @@ def test_only_a_person_keeps_a_session_alive(
 
 
 @pytest.fixture
-def enrolled(client_of, user):
-    """The authenticator's key, and the recovery codes."""
-    client = client_of(user)
+def enrolled(client_of, user, monkeypatch):
+    """The authenticator's key, and the recovery codes. The clock stands, so no code runs out."""
+    client, now = client_of(user), time.time()
+    monkeypatch.setattr(time, "time", lambda: now)
     key = client.get("/account/two-step/").context["enrolment"].text
     for code, password in (("000000x", PASSWORD), (code_for(key), "a wrong guess")):
         refused = client.post("/account/two-step/", {"code": code, "password": password})

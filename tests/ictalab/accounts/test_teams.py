@@ -1,12 +1,15 @@
 from datetime import timedelta
 
 import pytest
+from django.core.management import call_command
+from django.http import Http404
 from django.urls import reverse
 from django.utils import timezone
 
 from ictal.errors import InputError
 from ictalab.accounts import services
 from ictalab.accounts.models import Invitation, Role, User
+from tests.support.live import PASSWORD
 
 NEWCOMER = {"name": "Newcomer", "email": "New@Example.org", "password": "a test-only passphrase"}
 
@@ -126,3 +129,55 @@ def test_only_the_installations_administrators_create_teams(client_of, people):
 def test_anonymous_visitors_are_sent_to_sign_in(client, team):
     assert client.get(reverse("accounts:team", args=[team.pk])).url.startswith("/sign-in/")
     assert client.get("/api/v1/teams").status_code == 401
+
+
+def test_saving_a_role_does_not_bring_back_a_member_who_was_just_removed(people):
+    loaded_earlier = people.reader.memberships.get()
+    services.remove_member(user=people.administrator, membership=people.reader.memberships.get())
+    with pytest.raises(Http404):
+        services.change_role(
+            user=people.administrator, membership=loaded_earlier, role=Role.ADMINISTRATOR
+        )
+    assert not people.reader.memberships.exists()
+
+
+def test_a_registration_that_is_sent_twice_at_once_is_explained(client, link, monkeypatch):
+    def the_other_request_wins(user, password):
+        User.objects.create(email=user.email)
+
+    monkeypatch.setattr(User, "set_password", the_other_request_wins)
+    assert "already has an account" in client.post(link.path, NEWCOMER).text
+
+
+def test_a_disabled_administrator_cannot_come_back_by_their_own_link(client, people, link):
+    call_command("account", "disable", people.administrator.email)
+    assert client.post(link.path, NEWCOMER).status_code == 404
+
+
+def test_a_disabled_administrator_does_not_count_as_the_teams_last(people):
+    people.researcher.memberships.update(role=Role.ADMINISTRATOR)
+    call_command("account", "disable", people.researcher.email)
+    own = people.administrator.memberships.get()
+    with pytest.raises(InputError, match="needs an administrator"):
+        services.remove_member(user=people.administrator, membership=own)
+
+    call_command("account", "disable", people.administrator.email)
+    services.remove_member(user=people.reader, membership=people.reader.memberships.get())
+    assert not people.reader.memberships.exists()
+
+
+def test_a_refusal_is_shown_on_the_page_that_gave_a_link(client_of, people, team):
+    here = {"Referer": f"http://testserver/teams/{team.pk}/invite/"}
+    leave = f"/members/{people.administrator.memberships.get().pk}/remove/"
+    page = client_of(people.administrator).post(leave, headers=here, follow=True)
+    assert "needs an administrator" in page.text
+
+
+@pytest.mark.parametrize(
+    ("origin", "reached"), [("http://testserver/teams/", "/teams/"), ("", "/studies/")]
+)
+def test_a_button_pressed_after_signing_out_leads_back_to_its_page(client, user, origin, reached):
+    leave = f"/members/{user.memberships.get().pk}/remove/"
+    sign_in = client.post(leave, headers={"Referer": origin}).url
+    page = client.post(sign_in, {"username": user.email, "password": PASSWORD}, follow=True)
+    assert (page.status_code, page.request["PATH_INFO"]) == (200, reached)

@@ -54,6 +54,8 @@ def team_detail(request: Request, team_id: UUID) -> HttpResponse:
 
 
 def _team_page(request: Request, team: Team, **shown: Any) -> HttpResponse:
+    """Also the answer to some forms. A browser may come back to their addresses with a GET, to be
+    shown a refusal or after signing in again, so those lead here instead of answering 405."""
     context = {
         "team": team,
         "can": abilities(request.user, team),
@@ -72,9 +74,10 @@ def _administered_team(request: Request, team_id: UUID) -> Team:
     return team
 
 
-@require_POST
 def change_team(request: Request, team_id: UUID) -> HttpResponse:
     team = _administered_team(request, team_id)
+    if request.method != "POST":
+        return redirect("accounts:team", team.pk)
     form = forms.TeamSettingsForm(request.POST)
     if not form.is_valid():
         return _team_page(request, team, settings_form=form)
@@ -83,10 +86,11 @@ def change_team(request: Request, team_id: UUID) -> HttpResponse:
     return redirect("accounts:team", team.pk)
 
 
-@require_POST
 @never_cache
 def invite(request: Request, team_id: UUID) -> HttpResponse:
     team = _administered_team(request, team_id)
+    if request.method != "POST":
+        return redirect("accounts:team", team.pk)
     form = forms.InvitationForm(request.POST)
     if not form.is_valid():
         return _team_page(request, team, invitation_form=form)
@@ -123,10 +127,11 @@ def remove_member(request: Request, membership_id: UUID) -> HttpResponse:
     return redirect("accounts:team", membership.team_id)
 
 
-@require_POST
 @never_cache
 def reset_link(request: Request, membership_id: UUID) -> HttpResponse:
     membership = get_object_or_404(Membership.objects.visible_to(request.user), pk=membership_id)
+    if request.method != "POST":
+        return redirect("accounts:team", membership.team_id)
     path = passwords.reset_path_for_member(user=request.user, membership=membership)
     link = request.build_absolute_uri(path)
     return _team_page(request, membership.team, reset_link=link, reset_for=membership.user)

@@ -4,7 +4,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import transaction
 
-from ictalab.accounts import lockout, passwords, second_step
+from ictalab.accounts import lockout, passwords, second_step, services
 from ictalab.accounts.models import User
 from ictalab.audit.log import record_operator
 
@@ -36,5 +36,5 @@ class Command(BaseCommand):
         elif action == "remove-second-step":
             second_step.turn_off(user=user)
         else:
-            User.objects.filter(pk=user.pk).update(is_active=action == "enable")
+            services.set_active(user=user, is_active=action == "enable")
         return DONE[action]
