@@ -20,7 +20,8 @@ class EventOut(Schema):
     via: str
     address: str | None
     action: Action
-    operation: str
+    operation: str = Field(description="The route.")
+    operation_title: str = Field(description="The same in plain words, which may be reworded.")
     kind: str
     object_id: UUID | None
     related: list[UUID] = Field(description="What holds the thing, the thing, and what was made.")

@@ -3,6 +3,8 @@ from django.contrib.postgres.indexes import GinIndex
 from django.db import models
 from django.utils import timezone
 
+from ictalab.audit.wording import in_words
+
 
 class Action(models.TextChoices):
     VIEWED = "viewed", "Viewed"
@@ -52,6 +54,4 @@ class Event(models.Model):
 
     @property
     def operation_title(self) -> str:
-        if "/" in self.operation:
-            return self.operation
-        return self.operation.replace("-", " ").replace(":", ": ").capitalize()
+        return in_words(self.operation)

@@ -16,6 +16,7 @@ from ictalab.accounts.models import Team, User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.audit.models import Action, Event
 from ictalab.audit.subjects import steps_to_team
+from ictalab.audit.wording import patterns_for
 
 _NAMES = {
     "accounts.Membership": "user__email",
@@ -59,6 +60,8 @@ def events_of(team: Team, filters: Filters) -> QuerySet[Event]:
     if not text:
         return events
     found = Q(operation__iregex="[-_ ]".join(map(re.escape, text.split())))
+    if patterns := patterns_for(text):
+        found |= Q(operation__regex=f"^({'|'.join(patterns)})$")
     for column in ("actor", "via", "kind", "detail", "address", "object_id"):
         found |= Q(**{f"{column}__icontains": text})
     for rows, name in _named(team):

@@ -17,7 +17,7 @@ from ictalab.web.pages import Request, download, page_of
 
 _COLUMNS = (
     *("at", "actor", "actor_id", "via", "address"),
-    *("action", "operation", "kind", "object_id", "related", "detail"),
+    *("action", "operation", "kind", "object_id", "related", "detail", "operation_title"),
 )
 
 

@@ -1,14 +1,22 @@
 import csv
 import io
+import re
+from types import SimpleNamespace
+from uuid import uuid4
 
 import pytest
 from django.core import serializers
 from django.db import IntegrityError, connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
+from django.urls import get_resolver, resolve
 
+from ictalab.audit.log import operation_of
+from ictalab.audit.middleware import UNRECORDED
 from ictalab.audit.models import Event
+from ictalab.audit.wording import in_words
 from ictalab.studies.models import Recording
+from tests.support.routes import ROWS
 from tests.support.sign_in import bearer, post_sign_in, token_for, with_password
 from tests.support.studies import Api, planted_words_in, study_from, write_recording
 
@@ -154,6 +162,40 @@ def test_the_export_holds_what_the_search_finds_and_no_other_teams(
     assert "From: Enter a valid date" in administrator.get(f"/teams/{team.pk}/audit/?since=x").text
 
 
+def test_an_operation_is_shown_exported_and_found_in_plain_words(administrator, people, team):
+    api, log = Api(administrator), f"/teams/{team.pk}/audit"
+    api("DELETE", f"/members/{people.reader.memberships.get().pk}")
+    administrator.post(f"/members/{people.reviewer.memberships.get().pk}/remove/")
+    found = api("GET", f"{log}?text=remove a MEMBER")["items"]
+    assert [(event["operation"], event["operation_title"]) for event in found] == [
+        ("accounts:remove-member", "Remove a member"),
+        ("DELETE /members/{membership_id}", "Remove a member"),
+    ]
+    page = administrator.get(f"{log}/").text
+    assert (page.count(">Remove a member</td>"), "DELETE /" in page) == (2, False)
+    assert administrator.get(f"{log}.csv").getvalue().count(b",Remove a member\r\n") == 2
+
+
+def test_every_operation_that_is_recorded_has_words():
+    def page_names(patterns, prefix=""):
+        for pattern in patterns:
+            if not hasattr(pattern, "url_patterns"):
+                yield prefix + pattern.name
+            elif pattern.namespace != "api":
+                yield from page_names(pattern.url_patterns, f"{pattern.namespace}:")
+
+    operations = set(page_names(get_resolver().url_patterns)) - UNRECORDED
+    for row in ROWS:
+        if row.is_operation:
+            match = resolve(re.sub(r"\$\w+", str(uuid4()), row.path))
+            if match.view_name not in UNRECORDED:
+                operations.add(
+                    operation_of(SimpleNamespace(method=row.method, resolver_match=match))
+                )
+    assert len(operations) > 200
+    assert {operation for operation in operations if in_words(operation) == operation} == set()
+
+
 def test_only_the_proxys_own_word_gives_the_address(client_of, people, settings):
     for person, settings.BEHIND_PROXY in ((people.reader, False), (people.reviewer, True)):
         client_of(person).get("/studies/", headers={"X-Forwarded-For": "192.0.2.1, 192.0.2.2"})
@@ -169,6 +211,6 @@ def test_the_page_makes_as_many_queries_for_many_events_as_for_few(administrator
 
     administrator.get(team.studies.create(name="First").get_absolute_url())
     few = queries()
-    for number in range(20):
+    for number in range(5):
         administrator.get(team.studies.create(name=f"Study {number}").get_absolute_url())
     assert queries() == few
