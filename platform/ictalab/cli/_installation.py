@@ -20,11 +20,11 @@ data_dir_option = click.option(
 
 
 def migrate() -> None:
-    _connect()
+    connect()
     call_command("migrate", verbosity=0, skip_checks=True)
 
 
-def _connect() -> None:
+def connect() -> None:
     try:
         connections["default"].ensure_connection()
     except OperationalError as error:
@@ -36,7 +36,7 @@ def installation(data_dir: Path | None, *, upgrade: bool = True) -> Iterator[Non
     """Set Django up on an installation, running or not. Import models inside the block."""
     with opened_installation(data_dir):
         django.setup()
-        _connect()
+        connect()
         if upgrade:
             migrate()
         try:

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import click
 import django
-from django.db import OperationalError, connection
+from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from ictal.errors import InputError
+from ictalab.cli._installation import connect
 from ictalab.embedded import use_data_folder
+from ictalab.embedded.supervisor import STOP_SIGNALS
 
 logger = logging.getLogger(__name__)
-
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 workers_option = click.option(
     "--workers",
@@ -58,10 +58,8 @@ def join_installation(data_dir: Path | None) -> None:
     """Set Django up on services that are running already, and see that they can be used."""
     use_data_folder(data_dir)
     django.setup()
-    try:
-        executor = MigrationExecutor(connection)
-    except OperationalError as error:
-        raise InputError(f"The database cannot be used; check DATABASE_URL: {error}") from error
+    connect()
+    executor = MigrationExecutor(connection)
     if executor.migration_plan(executor.loader.graph.leaf_nodes()):
         raise InputError("The database is older than this release: run `ictalab migrate` first.")
     check_services()

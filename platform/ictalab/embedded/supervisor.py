@@ -19,6 +19,7 @@ import psutil
 from ictal.errors import InputError
 from ictalab.datafolder import DataFolder
 
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 START_TIMEOUT_S = 180
 STOP_TIMEOUT_S = 15
 MOST_REVIVALS = 5

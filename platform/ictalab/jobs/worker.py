@@ -24,6 +24,7 @@ from threadpoolctl import threadpool_limits
 
 from ictal.errors import InputError
 from ictalab.celery import app
+from ictalab.embedded.supervisor import STOP_SIGNALS
 from ictalab.jobs import endings, fairness, runner, waking
 from ictalab.jobs.attempts import Attempt, attempting, attempts_folder
 from ictalab.jobs.context import JobContext
@@ -33,8 +34,6 @@ from ictalab.jobs.patience import DATABASE_AWAY
 from ictalab.jobs.watch import Watch
 
 logger = logging.getLogger(__name__)
-
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def run(shared_places: int, stopping: threading.Event) -> None:

@@ -3,7 +3,7 @@ from contextlib import suppress
 
 import pytest
 
-from ictalab.cli._services import STOP_SIGNALS
+from ictalab.embedded.supervisor import STOP_SIGNALS
 
 
 @pytest.fixture
