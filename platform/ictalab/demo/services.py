@@ -1,4 +1,5 @@
 import tempfile
+from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
 
@@ -14,7 +15,9 @@ from ictalab.accounts.services import first_team
 from ictalab.experiments.services import start_run
 from ictalab.featuresets.recipe import Recipe
 from ictalab.featuresets.services import build_feature_set
-from ictalab.jobs.models import Job
+from ictalab.jobs.erasure import erase_later
+from ictalab.jobs.quotas import require_room
+from ictalab.jobs.services import follow_with
 from ictalab.studies.access import ready_recordings
 from ictalab.studies.folders import import_folder
 from ictalab.studies.models import Study
@@ -27,26 +30,34 @@ FEATURES = FeatureSettings(
 )
 _LABELLED_PATIENTS = 4
 _UNMARKED_SEIZURES = ((95, 128), (290, 342), (488, 512))
+_RECORDINGS_BYTES = 14 * 2**20
 
 
-@transaction.atomic
 def create_demonstration(*, user: User | None, team: Team) -> Study:
     """Generate the study, and queue its feature set and its experiment.
 
-    The experiment's job goes on to a registered model and its detections: see ``tasks``.
+    The experiment is followed by a registered model and its detections: see ``tasks``.
     """
-    study = create_study(
-        user=user,
-        team=team,
-        name="Synthetic demonstration",
-        description="Four made-up patients with labels, and a fifth whose seizures wait for "
-        "review. Delete it whenever you like.",
-        is_synthetic=True,
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        write_study(folder, patients=_LABELLED_PATIENTS, recordings=2, duration_s=120)
-        _write_unlabelled_patient(Path(folder))
-        import_folder(user=user, study=study, folder=Path(folder))
+    with ExitStack() as on_failure, transaction.atomic():
+        study = create_study(
+            user=user,
+            team=team,
+            name="Synthetic demonstration",
+            description="Four made-up patients with labels, and a fifth whose seizures wait for "
+            "review. Delete it whenever you like.",
+            is_synthetic=True,
+        )
+        require_room(team.pk, _RECORDINGS_BYTES)
+        on_failure.callback(erase_later, study.object_prefix)  # A rollback removes no objects.
+        with tempfile.TemporaryDirectory() as folder:
+            _write_recordings(Path(folder))
+            import_folder(user=user, study=study, folder=Path(folder))
+        _queue_examples(user, study)
+        on_failure.pop_all()
+    return study
+
+
+def _queue_examples(user: User | None, study: Study) -> None:
     labelled = list(ready_recordings(study).filter(is_labelled=True))
     build_feature_set(
         user=user,
@@ -62,11 +73,11 @@ def create_demonstration(*, user: User | None, team: Team) -> Study:
         name="Example experiment",
         recordings=labelled,
     )
-    Job.objects.filter(pk=run.job_id).update(kind="demo.run")
-    return study
+    follow_with(run.job, "demo.register")
 
 
-def _write_unlabelled_patient(folder: Path) -> None:
+def _write_recordings(folder: Path) -> None:
+    write_study(folder, patients=_LABELLED_PATIENTS, recordings=2, duration_s=120)
     home = folder / f"synthetic{_LABELLED_PATIENTS + 1:02}"
     home.mkdir()
     write_edf(

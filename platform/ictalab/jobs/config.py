@@ -4,16 +4,16 @@ import os
 from datetime import timedelta
 from typing import Self
 
-import psutil
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from ictal.errors import InputError, describe_invalid
+from ictalab.jobs import memory
 
 YEAR_S = 365 * 86_400
 
 
 def _most_of_the_memory_mb() -> int:
-    return int(0.75 * psutil.virtual_memory().total / 1e6)
+    return int(0.75 * memory.usable_bytes() / 1e6)
 
 
 class QueueConfig(BaseModel):

@@ -12,6 +12,8 @@ from django.db.models import Count, Min, Q, QuerySet
 from django.db.models.functions import Now
 from django.utils import timezone
 
+from ictalab.jobs import faults
+from ictalab.jobs.kinds import find_follow_up
 from ictalab.jobs.models import Job, State, log_line, logged
 from ictalab.jobs.patience import DATABASE_AWAY, patiently
 from ictalab.jobs.waking import wake_after_commit
@@ -88,6 +90,8 @@ class JobContext:
             ):
                 raise Interrupted
             yield
+            if self.job.follow_up:
+                _follow_up(self.job)
             if parent and parent.state == State.WAITING:
                 _count_finished_part(parent, self.job.title)
         self.is_finished = True
@@ -127,6 +131,18 @@ class JobContext:
             )
             wake_after_commit()
         raise Split
+
+
+def _follow_up(job: Job) -> None:
+    """One that is refused, as when the job's result has filled the storage, costs no result."""
+    try:
+        with transaction.atomic():
+            find_follow_up(job.follow_up)(job)
+    except Exception as error:
+        if faults.absent_service(error):
+            raise
+        note = f"The next step could not be started. {faults.explain(job, error)}"
+        Job.objects.filter(pk=job.pk).update(log=logged(note))
 
 
 def _extrapolate(since: datetime, *, done: float, left: float) -> datetime | None:

@@ -1,13 +1,18 @@
 """Deleting objects, in a way that a crash or an absent object store cannot lose."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from django.conf import settings
 from django.db import connection, transaction
 from django.db.models.functions import Now
 
-from ictalab.jobs.models import PRESUMED_DEAD, Erasure
+from ictalab.jobs.faults import absent_service
+from ictalab.jobs.models import Erasure
 from ictalab.storage import store
+
+logger = logging.getLogger(__name__)
 
 # An advisory lock that a backup holds alone, and erasures share.
 _LOCK = 0x1C7A_0001
@@ -23,9 +28,15 @@ def erase_later(prefix: str) -> None:
 
 def erase_pending() -> None:
     """Erase again after a while, in case the first try failed or a stopped job wrote late."""
-    for erasure in Erasure.objects.filter(created_at__lt=Now() - PRESUMED_DEAD)[:100]:
-        if _erase_unless_paused(erasure.prefix):
-            erasure.delete()
+    pending = Erasure.objects.filter(created_at__lt=Now() - settings.QUEUE.presumed_dead)
+    for erasure in pending.order_by("?")[:100]:
+        try:
+            if _erase_unless_paused(erasure.prefix):
+                erasure.delete()
+        except Exception as error:
+            if absent_service(error):
+                raise
+            logger.exception("Erasing %s failed.", erasure.prefix)
 
 
 @transaction.atomic

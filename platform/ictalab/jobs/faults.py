@@ -5,6 +5,8 @@ import logging
 
 from boto3.exceptions import S3UploadFailedError
 from botocore import exceptions as s3
+from django.core.exceptions import PermissionDenied
+from django.http import Http404
 from kombu.exceptions import OperationalError as BrokerError
 from psycopg.errors import DiskFull
 from pydantic import ValidationError
@@ -49,6 +51,11 @@ def explain(job: Job, error: Exception) -> str:
         return str(error)
     if isinstance(error, ValidationError):
         return describe_invalid(error)
+    if isinstance(error, PermissionDenied | Http404):
+        return (
+            "Whoever queued this job no longer has the role that it needs, or what it works on "
+            "was deleted."
+        )
     report(job, error)
     if isinstance(error, MemoryError):
         return "The worker ran out of memory. Try fewer recordings or features."

@@ -1,4 +1,4 @@
-"""The kinds of job and of periodic chore. Each app declares its own in a ``tasks`` module."""
+"""Kinds of job, follow-ups and periodic chores. Each app declares its own in ``tasks``."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,6 +19,7 @@ class Kind:
 
 
 _kinds: dict[str, Kind] = {}
+_follow_ups: dict[str, Callable[..., None]] = {}
 _chores: dict[Callable[[], None], float] = {}
 
 
@@ -52,6 +53,20 @@ def job_kind(
     return register
 
 
+def follow_up(name: str) -> Callable[[Handler], Handler]:
+    """Declare a quick ``function(job)`` that queues more work once a job has succeeded.
+
+    It runs in the transaction that finishes the job, so one of the two is always under way. The
+    name is stored in the database, so it never changes.
+    """
+
+    def register(function: Handler) -> Handler:
+        _follow_ups[name] = function
+        return function
+
+    return register
+
+
 def chore(*, every_s: float) -> Callable[[Handler], Handler]:
     """Declare a quick function that the scheduler calls now and then."""
 
@@ -66,6 +81,12 @@ def find_kind(name: str) -> Kind:
     if name not in _kinds:
         autodiscover_modules("tasks")
     return _kinds[name]
+
+
+def find_follow_up(name: str) -> Callable[..., None]:
+    if name not in _follow_ups:
+        autodiscover_modules("tasks")
+    return _follow_ups[name]
 
 
 def chores() -> dict[Callable[[], None], float]:

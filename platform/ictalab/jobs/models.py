@@ -10,8 +10,6 @@ from django.utils import timezone
 
 from ictalab.accounts.models import Identified, Team, TeamQuerySet, User
 
-PRESUMED_DEAD = settings.QUEUE.presumed_dead
-
 
 class State(models.TextChoices):
     QUEUED = "queued", "Queued"
@@ -60,6 +58,7 @@ class Job(Identified):
     parent = models.ForeignKey("self", models.CASCADE, null=True, related_name="parts")
     kind = models.CharField(max_length=60)
     arguments = models.JSONField(default=dict)
+    follow_up = models.CharField(max_length=60, blank=True)
     title = models.TextField()
     page = models.TextField(blank=True, help_text="The path of the page that shows the result.")
 

@@ -1,15 +1,14 @@
 """A team's limits, and the count of what it stores.
 
 Storage is checked before work starts, never in the middle, so a refusal wastes no computation.
-A team can therefore pass its limit by what its running jobs still write.
+A team can therefore pass its limit; docs/queue.md says by how much.
 """
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 from uuid import UUID
 
-from django.db import ProgrammingError, transaction
+from django.db import transaction
 from django.db.models import Sum
 
 from ictal.errors import InputError
@@ -79,9 +78,7 @@ def require_room(team_id: UUID, size: int = 0, *, why: str = "") -> None:
 def count_stored(*, key: str, size: int, **_: object) -> None:
     if owner := _TEAM_KEY.match(key):
         counted = [ObjectSize(key=key, team_id=owner[1], size=size)]
-        # While a backup is restored there is no table yet. The backup brings the sizes along.
-        with suppress(ProgrammingError):
-            patiently(lambda: _record(counted), for_s=60)
+        patiently(lambda: _record(counted), for_s=60)
 
 
 def count_deleted(*, prefix: str, **_: object) -> None:

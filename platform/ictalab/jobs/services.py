@@ -11,7 +11,7 @@ from ictal.errors import InputError
 from ictalab.accounts.models import Team, User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.jobs.endings import clean_up, end_badly
-from ictalab.jobs.kinds import find_kind
+from ictalab.jobs.kinds import find_follow_up, find_kind
 from ictalab.jobs.models import Job, Priority, State, log_line
 from ictalab.jobs.quotas import require_room
 from ictalab.jobs.waking import wake_after_commit
@@ -44,6 +44,13 @@ def enqueue(
     )
     wake_after_commit()
     return job
+
+
+def follow_with(job: Job, name: str) -> None:
+    """Give a job a follow-up. Call it in the transaction that queued the job."""
+    find_follow_up(name)  # A wrong name fails now, not after the computation.
+    job.follow_up = name
+    job.save(update_fields=["follow_up"])
 
 
 def cancel(*, user: User | None, job: Job) -> None:

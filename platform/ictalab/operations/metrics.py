@@ -65,10 +65,10 @@ def _queue() -> Iterator[Gauge]:
     for kind, state, count in recent.values_list("kind", "state").annotate(Count("pk")).order_by():
         jobs.add_metric([kind, state], count)
     yield jobs
-    oldest = Job.objects.filter(state=State.QUEUED).aggregate(at=Min("created_at"))["at"] or now
+    oldest = Job.objects.filter(state=State.QUEUED).aggregate(at=Min("queued_at"))["at"] or now
     yield Gauge(
         "ictalab_oldest_queued_job_seconds",
-        "The age of the oldest queued job.",
+        "How long ago the oldest queued job was queued.",
         (now - oldest).total_seconds(),
     )
     yield Gauge("ictalab_workers", "Live workers.", Worker.objects.alive().count())

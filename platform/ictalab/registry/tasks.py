@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from dataclasses import replace
 
 from ictal.errors import InputError
@@ -26,10 +25,7 @@ def remove_file(version_id: str, **_: str) -> None:
 
 
 @job_kind("registry.fit", clean_up=remove_file)
-def fit(
-    context: JobContext, version_id: str, purpose: str, then: Callable[[], object] = lambda: None
-) -> None:
-    """``then`` runs in the transaction that finishes the job."""
+def fit(context: JobContext, version_id: str, purpose: str) -> None:
     version = Version.objects.select_related("model__team", "parent").get(pk=version_id)
     run = _run_of(version)
     cases, tables, progress = ready_to_train(context, run)
@@ -47,7 +43,6 @@ def fit(
     with context.finishing():
         restore(_run_of(version).snapshot)  # What was deleted meanwhile must not live on in it.
         Version.objects.filter(pk=version_id).update(notices=notices, **facts_of(model))
-        then()
 
 
 @job_kind("registry.adapt", clean_up=remove_file)

@@ -1,15 +1,19 @@
 from collections import Counter
 from datetime import timedelta
+from importlib import import_module
 
 import pytest
+from botocore.exceptions import EndpointConnectionError
+from django.db import connection
 from django.urls import reverse
 from django.utils import timezone
 
 from ictal.errors import InputError
 from ictalab import storage
 from ictalab.accounts.models import Team
+from ictalab.accounts.permissions import Ability, require
 from ictalab.jobs import endings, erasure, listing, runner, scheduler, services
-from ictalab.jobs.kinds import job_kind
+from ictalab.jobs.kinds import find_follow_up, find_kind, follow_up, job_kind
 from ictalab.jobs.models import Erasure, Job, State, Worker
 
 PATIENT = "PLANTEDNAME"
@@ -34,6 +38,20 @@ def whole(context, faults):
     if not Team.objects.filter(name="part").exists():
         parts = [{"fault": fault, "name": "part"} for fault in faults]
         context.split("test.work", parts, message="In parts", until=0.8)
+
+
+@job_kind("test.as_owner")
+def as_owner(context):
+    require(context.job.created_by, context.job.team, Ability.RESEARCH)
+
+
+@follow_up("test.next")
+def queue_next(job):
+    services.enqueue(team=job.team, user=None, kind="test.training", title="Next", arguments={})
+    if job.title == "refused":
+        raise InputError("The team's storage is full.")
+    if job.title == "store away":
+        raise EndpointConnectionError(endpoint_url="the store")
 
 
 @pytest.fixture
@@ -117,6 +135,46 @@ def test_a_failed_part_fails_the_job_and_stops_the_other_parts(queue, run_jobs):
     assert (calls["started"], calls["cleaned whole"]) == (1, 1)
 
 
+@pytest.mark.parametrize(
+    ("title", "fault", "state", "n_next", "last_words"),
+    [
+        ("", "", State.SUCCEEDED, 1, "Finished."),
+        ("", "input", State.FAILED, 0, "past Nyquist"),
+        ("refused", "", State.SUCCEEDED, 0, "could not be started. The team's storage is full."),
+        ("store away", "", State.QUEUED, 0, "The object store did not answer."),
+    ],
+)
+def test_a_follow_up_is_queued_with_the_result_and_its_refusal_costs_none(
+    people, submit, title, fault, state, n_next, last_words
+):
+    job = submit(people.researcher, "test.work", title=title, fault=fault)
+    services.follow_with(job, "test.next")
+    runner.execute(runner.claim(job.pk))
+    assert (fresh(job).state, results()) == (state, state == State.SUCCEEDED)
+    assert Job.objects.filter(title="Next").count() == n_next
+    assert last_words in fresh(job).log[-1]["text"]
+
+
+def test_a_job_in_parts_is_followed_up_once(queue, run_jobs):
+    services.follow_with(queue("test.whole", faults=["", ""]), "test.next")
+    run_jobs()
+    assert Job.objects.get(title="Next").succeeded
+
+
+def test_the_demonstrations_jobs_of_an_earlier_release_are_carried_over(team):
+    for kind in ("demo.run", "demo.fit"):
+        team.jobs.create(kind=kind)
+    renaming = import_module("ictalab.jobs.migrations.0002_follow_up").Migration.operations[-1]
+    with connection.cursor() as cursor:
+        for statement in renaming.sql:
+            cursor.execute(*statement)
+    steps = {
+        (find_kind(job.kind).run.__name__, find_follow_up(job.follow_up).__name__)
+        for job in team.jobs.all()
+    }
+    assert steps == {("run_experiment", "register"), ("fit", "detect")}
+
+
 def silence(job):
     context = runner.claim(job.pk)
     Job.objects.update(heartbeat_at=timezone.now() - timedelta(minutes=5))
@@ -156,6 +214,31 @@ def test_an_erasure_that_was_missed_is_made_up_for(team):
     erasure.erase_pending()
     assert list(storage.store.keys("")) == ["teams/ab/two"]
     assert not Erasure.objects.exists()
+
+
+def test_an_erasure_that_keeps_failing_holds_up_no_other(team, monkeypatch):
+    def delete_prefix(store, prefix):
+        if prefix == "teams/stuck":
+            raise PermissionError
+
+    monkeypatch.setattr("ictalab.storage.folder.FolderStore.delete_prefix", delete_prefix)
+    for minutes, prefix in ((9, "teams/stuck"), (8, "teams/other")):
+        Erasure.objects.create(
+            prefix=prefix, created_at=timezone.now() - timedelta(minutes=minutes)
+        )
+    scheduler.do_alone(erasure.erase_pending)
+    assert [left.prefix for left in Erasure.objects.all()] == ["teams/stuck"]
+
+
+@pytest.mark.parametrize("change", ["removed", "demoted"])
+def test_a_job_whose_owner_has_lost_the_role_says_so(people, submit, run_jobs, change):
+    job, memberships = submit(people.researcher, "test.as_owner"), people.researcher.memberships
+    if change == "removed":
+        memberships.all().delete()
+    else:
+        memberships.update(role="reader")
+    run_jobs()
+    assert "no longer has the role" in fresh(job).error
 
 
 def test_a_job_is_seen_by_its_team_and_stopped_by_researchers(queue, people, client_of):

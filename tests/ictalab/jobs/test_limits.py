@@ -1,11 +1,14 @@
 import random
 from contextlib import nullcontext
 
+import psutil
 import pytest
 
 from ictal.errors import InputError
 from ictalab import storage
-from ictalab.jobs import quotas, services
+from ictalab.demo import services as demo
+from ictalab.jobs import memory, quotas, services
+from ictalab.jobs.config import QueueConfig
 from ictalab.jobs.models import Job, State
 from tests.support.studies import files_in, write_recording
 
@@ -75,6 +78,26 @@ def test_an_upload_that_meets_the_limit_later_is_kept(team, api, empty_study, in
     assert empty_study.patients.get().recordings.filter(is_ready=True).count() == 2
 
 
+def test_a_demonstration_that_cannot_fit_stores_nothing(team, api):
+    quotas.set_limits(team, storage_bytes=2**20)
+    assert "storage" in api("POST", f"/teams/{team.pk}/demonstration", status=400)["detail"]
+    assert list(storage.store.keys("teams")) == []
+
+
+def test_a_demonstration_that_fails_leaves_no_uncounted_object(
+    team, monkeypatch, django_capture_on_commit_callbacks
+):
+    def fail_halfway(study, **_):
+        storage.put(f"{study.object_prefix}/recording", b"samples")
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(demo, "_write_recordings", lambda folder: None)
+    monkeypatch.setattr(demo, "import_folder", fail_halfway)
+    with django_capture_on_commit_callbacks(execute=True), pytest.raises(OSError, match="No space"):
+        demo.create_demonstration(user=None, team=team)
+    assert (list(storage.store.keys("teams")), team.studies.count()) == ([], 0)
+
+
 @pytest.fixture
 def limits(ictalab, monkeypatch):
     """The command, on the test's own database."""
@@ -110,3 +133,26 @@ def test_a_limit_that_is_unclear_is_refused(team, limits, arguments):
     outcome = limits(*arguments)
     assert (outcome.status, outcome.err.count("\n")) == (2, 1)
     assert not quotas.Limits.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("own_groups", "files", "limit_mb"),
+    [
+        ("0::/", {"memory.max": 400_000_000}, 300),
+        ("0::/slice/unit", {"slice/unit/memory.max": "max", "slice/memory.max": 200_000_000}, 150),
+        # A version 1 container is told its path on the host, and sees its own group as the root.
+        ("5:cpu:/other\n4:memory:/docker/1f", {"memory/memory.limit_in_bytes": 400_000_000}, 300),
+        ("4:memory:/", {"memory/memory.limit_in_bytes": 2**63 - 4096}, None),
+        (None, {}, None),
+    ],
+)
+def test_a_jobs_memory_limit_follows_its_containers(
+    tmp_path, monkeypatch, own_groups, files, limit_mb
+):
+    for name, content in (files | ({"own": own_groups} if own_groups else {})).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{content}\n")
+    monkeypatch.setattr(memory, "GROUPS", tmp_path)
+    monkeypatch.setattr(memory, "OWN_GROUPS", tmp_path / "own")
+    of_the_machine = int(0.75 * psutil.virtual_memory().total / 1e6)
+    assert QueueConfig().job_memory_limit_mb == (limit_mb or of_the_machine)

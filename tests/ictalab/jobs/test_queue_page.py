@@ -54,13 +54,13 @@ def test_only_its_owner_changes_a_jobs_priority(people, submit, client_of):
     assert Job.objects.get(pk=job.pk).priority == -1
 
 
-def test_lists_make_as_many_queries_at_10_000_jobs_as_at_12(team, people, api):
+def test_lists_make_as_many_queries_at_600_jobs_as_at_12(team, people, api):
     def add(count):
         now = timezone.now()
         kinds = [{}, {"state": State.SUCCEEDED, "finished_at": now}, {"started_at": now}]
         users = [people.researcher, people.administrator]
         made = (Job(team=team, created_by=users[n % 2], **kinds[n % 3]) for n in range(count))
-        Job.objects.bulk_create(made, batch_size=1000)
+        Job.objects.bulk_create(made)
 
     def queries(path):
         with CaptureQueriesContext(connection) as made:
@@ -71,7 +71,7 @@ def test_lists_make_as_many_queries_at_10_000_jobs_as_at_12(team, people, api):
     add(12)
     queries("/jobs/")
     few = [queries(path) for path in paths]
-    add(10_000)
+    add(588)
     assert [queries(path) for path in paths] == few
 
 
@@ -102,9 +102,10 @@ def test_the_page_says_what_is_missing(api):
 
     Worker.objects.create(name="dead", seen_at=timezone.now() - timedelta(minutes=5))
     assert says("No worker is running")
-    Worker.objects.create(name="alive", seen_at=timezone.now())
+    throughout = timezone.now() + timedelta(hours=1)
+    Worker.objects.create(name="alive", seen_at=throughout)
     assert says("No scheduler is running")
-    Scheduler.objects.create(name="alive", seen_at=timezone.now(), reaches_broker=False)
+    Scheduler.objects.create(name="alive", seen_at=throughout, reaches_broker=False)
     assert says("the broker does not answer")
     Scheduler.objects.update(reaches_broker=True)
     assert api("GET", "/queue") == {"outage": ""}

@@ -2,7 +2,9 @@
 
 import threading
 from datetime import timedelta
+from itertools import islice
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from botocore.exceptions import ClientError, EndpointConnectionError
@@ -59,9 +61,10 @@ def test_only_passing_faults_are_retried(people, submit, run_jobs, fault, attemp
     assert words in job.error
 
 
-def test_each_retry_waits_twice_as_long_and_lets_others_by(people, submit):
+def test_each_retry_waits_twice_as_long_and_lets_others_by(people, submit, settings):
+    settings.QUEUE = QueueConfig(retry_delay_s=500)
     job = submit(people.researcher, "test.faulty", fault="busy")
-    for least_s in (5, 10, 20):
+    for least_s in (500, 1000, 2000):
         before = timezone.now()
         runner.execute(runner.claim(job.pk))
         job.refresh_from_db()
@@ -108,6 +111,17 @@ def test_two_schedulers_never_do_one_chore_at_once(db):
     assert len(done) == 1
     from_another_scheduler()
     assert len(done) == 2
+
+
+def test_after_an_outage_workers_get_time_to_report_before_they_count_as_dead(monkeypatch):
+    clock, looked_at = SimpleNamespace(now=1.0), []
+    clock.monotonic, clock.sleep = lambda: clock.now, lambda _: setattr(clock, "now", clock.now + 1)
+    monkeypatch.setattr(scheduler, "time", clock)
+    monkeypatch.setattr(scheduler, "chores", lambda: {scheduler.recover_jobs: 2})
+    monkeypatch.setattr(scheduler, "do_alone", lambda chore: looked_at.append(clock.now))
+    monkeypatch.setattr(scheduler, "_report_in", lambda: not 10 <= clock.now < 100)
+    list(islice(scheduler.ticks(), 109))
+    assert looked_at == [7, 9, 106, 108]  # Three heartbeats after it first answers, and again.
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import json
 import shutil
 import stat
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import pytest
 from django.db import connection
@@ -11,7 +12,7 @@ from django.db import connection
 from ictal.errors import InputError
 from ictalab import storage
 from ictalab.jobs.erasure import erase_later, erase_pending
-from ictalab.jobs.models import PRESUMED_DEAD, Erasure
+from ictalab.jobs.models import Erasure
 from ictalab.operations.backups import back_up, restore
 
 KEY = "teams/one/studies/two/signal"
@@ -86,7 +87,7 @@ def test_what_is_deleted_during_a_backup_is_in_it_and_erased_afterwards(
 ):
     def delete():
         erase_later("teams/one")
-        Erasure.objects.update(created_at=Erasure.objects.get().created_at - 2 * PRESUMED_DEAD)
+        Erasure.objects.update(created_at=Erasure.objects.get().created_at - timedelta(hours=1))
         erase_pending()
         connection.close()
 

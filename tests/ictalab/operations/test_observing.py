@@ -1,11 +1,13 @@
 import json
 import logging
 import warnings
+from datetime import timedelta
 
 import pytest
+from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
-from ictalab.jobs.services import enqueue
+from ictalab.jobs.services import enqueue, retry
 from ictalab.operations.logs import JsonLines
 
 NAME = "Quillfeather"
@@ -58,6 +60,15 @@ def test_metrics_count_jobs_recordings_and_requests(client, study, settings):
     assert (found["ictalab_up", "database"], found["ictalab_up", "broker"]) == (1, 0)
     assert found[unmatched] == before + 1
     assert NAME.lower() not in str(found).lower()
+
+
+def test_an_old_job_that_is_tried_again_has_not_waited_since_it_was_made(client, team, settings):
+    settings.METRICS_TOKEN = "scraper"
+    job = team.jobs.create(
+        kind="studies.assess", state="failed", created_at=timezone.now() - timedelta(days=30)
+    )
+    retry(user=None, job=job)
+    assert scrape(client)["ictalab_oldest_queued_job_seconds",] < 86_400
 
 
 def test_a_request_is_logged_by_its_route_and_user(people, client_of, study, log_lines):
