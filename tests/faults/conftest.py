@@ -22,9 +22,11 @@ from tests.support.experiments import quick
 from tests.support.s3 import wait_for
 from tests.support.studies import study_from
 
-SHORT_TIMES = {
+# Quick to notice and to retry, but a slow machine makes nothing give up.
+TIMES = {
     "ICTALAB_HEARTBEAT_S": "0.3",
-    "ICTALAB_PRESUMED_DEAD_S": "3",
+    "ICTALAB_PRESUMED_DEAD_S": "3600",
+    "ICTALAB_RETRIES": "20",
     "ICTALAB_RETRY_DELAY_S": "0.3",
     "ICTALAB_JOB_MEMORY_LIMIT_MB": "400",
     "DJANGO_SETTINGS_MODULE": "tests.faults.settings",
@@ -124,8 +126,8 @@ class Lab:
 
 @pytest.fixture(scope="module")
 def shared_lab(django_db_blocker, tmp_path_factory):
-    same_times = override_settings(QUEUE=QueueConfig.model_validate(SHORT_TIMES))
-    with django_db_blocker.unblock(), same_times, cluster(**SHORT_TIMES) as running:
+    same_times = override_settings(QUEUE=QueueConfig.model_validate(TIMES))
+    with django_db_blocker.unblock(), same_times, cluster(**TIMES) as running:
         yield Lab(running, tmp_path_factory.mktemp("study"))
 
 

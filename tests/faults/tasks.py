@@ -40,5 +40,5 @@ def endless(context):
 @job_kind("faults.greedy")
 def greedy(context, megabytes):
     held = b"1" * (megabytes * 10**6)
-    time.sleep(60)
+    time.sleep(3600)
     del held

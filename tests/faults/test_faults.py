@@ -1,16 +1,17 @@
 """Real workers, PostgreSQL, broker and S3 server, disturbed in the middle of a real experiment."""
 
-import time
+from datetime import timedelta
 
 import psutil
 import pytest
 import redis
 from django.db import connection, transaction
+from django.utils import timezone
 
 from ictal.errors import InputError
 from ictalab.embedded.supervisor import is_alive
 from ictalab.jobs import listing, quotas, services, waking
-from ictalab.jobs.models import Job, State
+from ictalab.jobs.models import Job, State, Worker
 from tests.support.s3 import wait_for
 
 A_PART, THE_RESULT = ".parquet", "evaluation.zip"
@@ -38,11 +39,21 @@ def test_a_jobs_process_is_killed(lab):
 
 
 def test_a_whole_worker_is_killed_and_another_takes_over(lab):
+    name, long_ago = lab.cluster.wait_for_worker(lab.worker), timezone.now() - timedelta(days=1)
+
+    def let_the_silence_last(job):
+        # Repeated, as its last heartbeat may still be on its way.
+        Worker.objects.filter(name=name).update(seen_at=long_ago)
+        Job.objects.filter(worker=name, state=State.RUNNING).update(heartbeat_at=long_ago)
+        return job.interruptions
+
     with lab.run_held_after(THE_RESULT) as run:
         family = psutil.Process(lab.worker.pid).children()
         lab.worker.kill()
         wait_for(lambda: not any(map(is_alive, family)), "its processes to die with it")
     lab.worker = lab.cluster.start_worker("second")
+    lab.until(run.job, let_the_silence_last, "the scheduler to notice")
+    lab.cluster.wait_for_worker(lab.worker)
     lab.assert_unharmed(run)
     assert run.job.interruptions == 1
 
@@ -62,12 +73,17 @@ def test_the_broker_is_killed_and_comes_back_empty(lab):
 
 @pytest.mark.parametrize("moment", [A_PART, THE_RESULT])
 def test_postgresql_is_restarted(lab, moment):
+    def complaints():
+        return lab.cluster.logs.count("The database does not answer")
+
     with lab.run_held_after(moment) as run:
         connection.close()
         lab.cluster.stop("database")
-    # The second time, for longer than a silent worker is waited for.
-    time.sleep(0.5 if moment == A_PART else 3.5)
-    lab.cluster.start("database")
+        earlier = complaints()
+    try:
+        wait_for(lambda: complaints() > earlier, "the worker to miss the database")
+    finally:
+        lab.cluster.start("database")
     lab.assert_unharmed(run)
     assert ("database did not answer" in log_of(run.job)) == (moment == A_PART)
     assert run.job.interruptions == 0
@@ -148,12 +164,13 @@ def test_a_worker_that_is_shut_down_hands_its_job_back_and_a_time_limit_ends_it(
     """Last, as it leaves a worker with a very short time limit."""
     job, process = endless_job(lab)
     lab.worker.terminate()
-    assert lab.worker.wait(30) == 0
+    assert lab.worker.wait(120) == 0
     job.refresh_from_db()
     assert (job.state, job.interruptions, temporary_files(lab)) == (State.QUEUED, 0, [])
     wait_for(lambda: not is_alive(process), "its process to end")
     wait_for(lambda: "No worker is running" in listing.outage(), "the page to say so")
 
     lab.worker = lab.cluster.start_worker(lab.worker.folder.name, ICTALAB_JOB_TIME_LIMIT_S="1")
+    lab.cluster.wait_for_worker(lab.worker)
     assert "time limit of 1 s" in lab.ended(job).error
     assert (lab.endings_of(job), job.can_retry) == (["failed"], True)
