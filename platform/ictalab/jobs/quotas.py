@@ -21,6 +21,10 @@ from ictalab.storage import store
 _TEAM_KEY = re.compile(r"teams/([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})(?:/|$)")
 
 
+class NoRoom(InputError):
+    """Nothing is wrong with the input: the same work can succeed once there is room."""
+
+
 @dataclass(frozen=True)
 class Usage:
     team: Team
@@ -68,7 +72,7 @@ def require_room(team_id: UUID, size: int = 0, *, why: str = "") -> None:
     problem = "The team's storage is full"
     if used < limit:
         problem = f"This needs {describe_size(size)}{why}, and the team's storage lacks the room"
-    raise InputError(
+    raise NoRoom(
         f"{problem}: {describe_size(used)} of {describe_size(limit)} are used. Nothing has been "
         "lost. Delete recordings, runs or unfinished uploads that you no longer need, or ask "
         "whoever runs Ictalab to raise the limit; then try again."

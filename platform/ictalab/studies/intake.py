@@ -214,5 +214,6 @@ def settle(
                 content=files[labels.path],
                 patient=patients.get(labels.patient.lower()),
                 recording=recording,
+                needs_room=False,  # Its upload was given room, and must not fail at the last step.
             )
     recordings_added.send(Study, user=user, study=study, recordings=list(added.values()))

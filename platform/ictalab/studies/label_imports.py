@@ -15,6 +15,7 @@ from ictalab import storage
 from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.jobs.erasure import erase_later
+from ictalab.jobs.quotas import require_room
 from ictalab.studies import privacy
 from ictalab.studies.access import ready_recordings
 from ictalab.studies.label_edits import LabelEdit
@@ -34,10 +35,13 @@ def add_label_file(
     content: ByteSource,
     patient: Patient | None = None,
     recording: Recording | None = None,
+    needs_room: bool = True,
 ) -> LabelFile:
     """Keep a file for its preview. ``patient`` and ``recording`` say whose labels it holds."""
     require(user, study.team, Ability.LABEL)
     check_size(content.size)
+    if needs_room:
+        require_room(study.team_id, content.size)
     recording = recording or RecordingFinder(study).find(sidecar_subject(name))
     label_file = study.label_files.create(
         name=privacy.shown_name(name, privacy.Scrubber.of_study(study)),

@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 from ictal.archives import Archive, is_zip
 from ictal.errors import InputError
 from ictal.progress import Progress
+from ictalab.jobs.quotas import NoRoom, require_room
 from ictalab.uploads.chunks import ChunkedBytes, store_stream
 from ictalab.uploads.models import Upload
 from ictalab.uploads.receiving import MAX_FILES, MAX_UPLOAD_BYTES
@@ -20,6 +21,8 @@ def unpack_archives(upload: Upload, progress: Progress) -> dict[str, str]:
         if is_zip(source.file.path, source):
             try:
                 skipped |= _unpack(source, sizes, progress)
+            except NoRoom:
+                raise  # The job fails and can be tried again, so the archive is kept.
             except InputError as error:
                 source.file.members.all().delete()
                 skipped[source.file.path] = str(error)
@@ -38,6 +41,8 @@ def _unpack(source: ChunkedBytes, sizes: dict[str, int], progress: Progress) -> 
     total = sum(archive.members.values())
     if len(sizes) + len(members) > MAX_FILES or sum(sizes.values()) + total > MAX_UPLOAD_BYTES:
         raise InputError("Unpacked, the zip archive takes this upload past its limits.")
+    why = " (twice a zip archive's unpacked size, until its files have been read)"
+    require_room(file.upload.study.team_id, 2 * total, why=why)
     done = 0
     for path, name in members.items():
         progress(done / (total or 1), "Unpacking")

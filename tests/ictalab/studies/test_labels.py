@@ -6,6 +6,7 @@ import zipfile
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from ictalab.jobs.quotas import set_limits
 from ictalab.studies.access import ready_recordings
 from ictalab.studies.models import Recording, Seizure
 from tests.support.studies import (
@@ -217,3 +218,11 @@ def test_markup_and_formulas_in_names_stay_text(team, inbox, reviewer):
         assert not [tag for tag in ("<script>", "<b>", "<i>") if tag in text]
     table = reviewer.get(f"/studies/{study.pk}/seizures.csv").getvalue().decode("utf-8-sig")
     assert table.splitlines()[1].startswith("'=1+1/")
+
+
+def test_a_label_file_needs_room(reviewer, empty_study):
+    set_limits(empty_study.team, storage_bytes=10)
+    file = SimpleUploadedFile("b_events.tsv", b"onset\tduration\teventType\n1\t2\tsz\n")
+    answer = reviewer.post(f"/api/v1/studies/{empty_study.pk}/label-files", {"file": file})
+    assert (answer.status_code, "lacks the room" in answer.json()["detail"]) == (400, True)
+    assert not empty_study.label_files.exists()

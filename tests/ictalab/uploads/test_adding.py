@@ -7,6 +7,7 @@ import pytest
 
 from ictalab import storage
 from ictalab.jobs.models import Job
+from ictalab.jobs.quotas import set_limits
 from ictalab.studies.access import cases_of, open_stored, ready_recordings
 from ictalab.studies.models import Patient, Recording
 from ictalab.uploads.models import UploadedFile
@@ -86,6 +87,25 @@ def test_a_damaged_zip_is_named_and_leaves_nothing(deliver, two_patients, folder
     report = deliver({"ward.zip": bytes(archive)})
     assert report["ignored"] == [["ward.zip", "The zip archive is damaged or cut short."]]
     assert report["recordings"] == list(folder_store.keys("teams")) == []
+
+
+def test_a_zip_that_would_overfill_the_storage_waits_whole_until_there_is_room(
+    api, empty_study, two_patients, run_jobs, folder_store
+):
+    archive = zipped(two_patients | {"padding.bin": bytes(5_000_000)})
+    set_limits(empty_study.team, storage_bytes=3_000_000)
+    upload = api.send(empty_study, {"ward.zip": archive})
+    run_jobs()
+    job = api("GET", upload)["job"]
+    assert "lacks the room" in job["error"]
+    assert [size for _, size in folder_store.sizes("teams")] == [len(archive)]
+
+    set_limits(empty_study.team, storage_bytes=None)
+    api("POST", f"/jobs/{job['id']}/retry")
+    run_jobs()
+    api("POST", f"{upload}/confirm", {})
+    run_jobs()
+    assert labels_of(empty_study) == AS_LABELLED
 
 
 def test_a_bids_tree_is_grouped_by_subject_with_its_participants_table(deliver, empty_study, inbox):
