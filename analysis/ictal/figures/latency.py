@@ -49,7 +49,7 @@ def latency_per_seizure(seizures: Seizures) -> Figure:
         short = [escape(_shortened(title)) for title in titles]
         ticks = {"tickvals": bars["x"], "ticktext": short, "tickfont": {"size": 10}}
     x = axis("Seizure", showgrid=False, **ticks)
-    traces = [bars | {"showlegend": False}, line]
+    traces: list[Mapping[str, Any]] = [bars | {"showlegend": False}, line]
     if min(delays) < 0:
         key = {"x": [None], "y": [None], "name": "Too early, which is not early detection"}
         traces.append(
