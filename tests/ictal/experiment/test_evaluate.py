@@ -11,6 +11,7 @@ from ictal.evaluate import evaluate
 from ictal.experiment import ExperimentSpec
 from ictal.features import FeatureTable
 from ictal.scores import summarise
+from ictal.scores.windows import pool
 from ictal.windows import is_ictal
 from tests.support.cases import CHEAP, PUBLISHED, quick, seizure_cases, write_case
 
@@ -131,6 +132,8 @@ def test_memory_is_bounded_by_the_settings_and_not_by_the_study(tmp_path, monkey
     monkeypatch.setattr(store, "BLOCK_VALUES", 1 << 17)
     samples = np.random.default_rng(0).standard_normal((1, 4 * 5_000))
     long = write_case(tmp_path, "p", 0, samples, [(900, 960)], rate_hz=4, labels=["C3"])
+    recording = long.open()  # Once: its 5,000 records are slow to scan while memory is traced.
+    long = replace(long, open=lambda: recording)
     cases = [
         replace(long, key=f"{n}", name=f"{n}", patient=f"p{n % 3}", person=f"p{n % 3}")
         for n in range(15)
@@ -171,8 +174,9 @@ def test_real_labels_shuffled_between_recordings_fall_to_chance(real_data):
 
     def auc(cases):
         features = {"features": ["SM1", "HP1"], "bands": ["B08", "B13"]}
-        spec = ExperimentSpec.of(features=features, classifier="lda", alarm={"threshold": 0.5})
-        return summarise(evaluate(cases, spec, tables=tables))["window"]["auc"]
+        untuned = {"threshold": 0.5, "smoothing_s": 0, "min_duration_s": 0}
+        spec = ExperimentSpec.of(features=features, classifier="lda", alarm=untuned)
+        return roc_auc_score(*pool(evaluate(cases, spec, tables=tables).predictions))
 
     order = np.random.default_rng(0).permutation(len(cases))
     shuffled = [

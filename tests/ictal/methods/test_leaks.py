@@ -1,6 +1,7 @@
 """What must hold of every method for its figures to be believed."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -10,17 +11,26 @@ from ictal.evaluate import evaluate
 from ictal.experiment import ExperimentSpec, prepare
 from ictal.methods import METHODS
 from ictal.montage import derive
+from ictal.protocols import default_protocol
 from ictal.sources import ArraySource, Segment
 from ictal.train import train
 from tests.support.cases import quick, seizure_case, seizure_cases, write_case
 
 HOLD_P2 = {"kind": "holdout", "holdout": ["p2"]}
-SHUFFLED = {"kind": "as-published", "split": "shuffled-windows"}
+SHUFFLED = {"kind": "as-published", "split": "shuffled-windows", "max_folds": 2}
+FEW_FITS = {
+    "search": {"folds": 2, "calibration_folds": 2},
+    "alarm": {"smoothing_s": 0, "min_duration_s": 0, "threshold": 0.5},
+}
+
+
+def opened_once(cases):
+    return [replace(case, open=cache(case.open)) for case in cases]
 
 
 @pytest.fixture(scope="module")
 def cases(tmp_path_factory):
-    return seizure_cases(tmp_path_factory.mktemp("seizures"))
+    return opened_once(seizure_cases(tmp_path_factory.mktemp("seizures")))
 
 
 @pytest.fixture(scope="module", params=METHODS)
@@ -127,15 +137,23 @@ def noise_by_patient(tmp_path_factory):
     for patient, is_ictal in enumerate(random.permutation(24) % 2):
         samples = gains[:, [patient]] * random.standard_normal((3, 256 * 24))
         cases.append(write_case(folder, f"p{patient}", 0, samples, [(0, 24)] * is_ictal))
-    return cases
+    return opened_once(cases)
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_recognising_the_patient_pays_only_when_windows_are_shuffled(method, noise_by_patient):
+def test_recognising_the_patient_pays_only_when_windows_are_shuffled(
+    method, noise_by_patient, monkeypatch
+):
+    # A leak shows as well in two groups of people as in fifteen.
+    monkeypatch.setattr(
+        "ictal.evaluate.default_protocol",
+        lambda cases: default_protocol(cases).model_copy(update={"max_folds": 2}),
+    )
     # A straight boundary cannot memorise patients, so ggd-bands gets a classifier that can.
     changes = {"classifier": {"kind": "knn", "neighbours": [3]}} if method == "ggd-bands" else {}
-    alarm = {"smoothing_s": 0, "min_duration_s": 0, "threshold": 0.5}
-    spec = ExperimentSpec.of(**quick(method, protocol=SHUFFLED, alarm=alarm, **changes))
+    if method == "filter-bank":  # One second of one channel says too little about its gain.
+        changes = {"features": quick(method)["features"] | {"length_s": 6}}
+    spec = ExperimentSpec.of(**quick(method, protocol=SHUFFLED, **FEW_FITS, **changes))
     shuffled = evaluate(noise_by_patient, spec)
     assert shuffled.optimistic
     assert shuffled.honest.spec["protocol"]["kind"] == "leave-patient-out"
@@ -150,13 +168,14 @@ def test_recognising_the_patient_pays_only_when_windows_are_shuffled(method, noi
 def noise_by_position(tmp_path_factory):
     """The same noise throughout, marked as a seizure at the start of every recording."""
     folder, random = tmp_path_factory.mktemp("position"), np.random.default_rng(0)
-    return [
+    return opened_once(
         write_case(folder, f"p{n % 4}", n, 30 * random.standard_normal((3, 256 * 28)), [(0, 14)])
         for n in range(32)
-    ]
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_no_method_can_tell_that_a_recording_has_just_begun(method, noise_by_position):
-    spec = ExperimentSpec.of(**quick(method, protocol={"kind": "holdout", "holdout": ["p0", "p1"]}))
+    protocol = {"kind": "holdout", "holdout": ["p0", "p1"]}
+    spec = ExperimentSpec.of(**quick(method, protocol=protocol, **FEW_FITS))
     assert auc(evaluate(noise_by_position, spec)) == pytest.approx(0.5, abs=0.1)

@@ -13,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 from sklearn.decomposition import PCA
+from sklearn.metrics import roc_auc_score
 
 from ictal import methods
 from ictal.classify.tree_text import tree_as_c, tree_rules
@@ -66,9 +67,14 @@ def test_a_generalized_gaussian_is_recovered_and_agrees_with_scipy(scale, shape)
 
 def test_each_bands_auc_on_real_eeg_is_near_that_of_a_moment_fit(real_data):
     fixed = {"threshold": 0.5, "smoothing_s": 0, "min_duration_s": 0}
-    spec = ExperimentSpec.of("ggd-bands", options={"fitted_windows": 0}, alarm=fixed)
-    bands = summarise(evaluate(load_cases(real_data / "chbmit").cases, spec))["bands"]
-    found = [band["window"]["auc"] for band in bands.values()]
+    smaller = {"features": {"shift_s": 2}, "protocol": {"max_folds": 4}}
+    spec = ExperimentSpec.of("ggd-bands", options={"fitted_windows": 0}, alarm=fixed, **smaller)
+    parts = evaluate(load_cases(real_data / "chbmit").cases, spec).predictions
+    ictal = np.concatenate([part.ictal for part in parts])
+    found = [
+        roc_auc_score(ictal, np.concatenate([part.band_scores[band] for part in parts]))
+        for band in parts[0].band_scores
+    ]
     assert found == pytest.approx([0.66, 0.77, 0.77, 0.71, 0.64], abs=0.09)
 
 

@@ -21,6 +21,8 @@ def test_all_real_recordings_are_tested_and_one_person_is_kept_together(ictalab,
     result = ictalab(
         *("evaluate", real_data / "chbmit", "--method", "training-builder"),
         *("--protocol", "leave-patient-out", "--json", *CHEAP),
+        *("--set", "alarm.threshold=0.5", "--set", "alarm.smoothing_s=0"),  # Tuning is slow.
+        *("--set", "alarm.min_duration_s=0", "--channels", "FP1-F7,T8-P8"),
     )
     report = json.loads(result.out)
     assert (report["recordings"], len(report["patients"]), len(report["folds"])) == (118, 13, 12)
