@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ictal.electrodes import uses_scalp_names
 from ictal.features import CATALOGUE, parse_column
 from ictal.features.columns import POOLED
 from ictal.figures import theme
@@ -30,13 +31,14 @@ def column_shares(folds: Sequence[FoldReport]) -> dict[str, float]:
 def shares_by(columns: Mapping[str, float]) -> dict[str, dict[str, float]]:
     """Sum shares by ``feature``, ``band`` and ``electrode``. A pair's is split between its two."""
     sums: dict[str, Any] = {name: Counter() for name in ("feature", "band", "electrode")}
-    for column, share in columns.items():
-        if column.count("|") not in (2, 3):
-            continue
-        channel, band, code, _ = parse_column(column)
+    parsed = {name: parse_column(name) for name in columns if name.count("|") in (2, 3)}
+    channels = list(dict.fromkeys(channel for channel, *_ in parsed.values() if channel != POOLED))
+    ends = {channel: electrodes_of(channel, channels) for channel in channels}
+    for column, (channel, band, code, _) in parsed.items():
+        share = columns[column]
         sums["feature"][CATALOGUE[code].name if code in CATALOGUE else code] += share
         sums["band"][f"{band} Hz" if _EDGES.fullmatch(band) else band] += share
-        electrodes = () if channel == POOLED else electrodes_of(channel)
+        electrodes = ends.get(channel, ())
         for electrode in electrodes:
             sums["electrode"][electrode] += share / len(electrodes)
     return {name: _largest_first(shares) for name, shares in sums.items()}
@@ -64,7 +66,7 @@ def share_bars(shares: Mapping[str, float]) -> Figure:
 
 def head_map(electrodes: Mapping[str, float]) -> Figure | None:
     """Electrodes on a head seen from above, shaded by share. None if none lies on the scalp."""
-    if not any(scalp_position(name) for name in electrodes):
+    if not uses_scalp_names(list(electrodes)) or not any(map(scalp_position, electrodes)):
         return None
     usual = {name: 0.0 for pair in LONGITUDINAL_BIPOLAR for name in electrodes_of(pair)}
     placed = [

@@ -83,14 +83,15 @@ def header_warnings(
 
 def card_of(contents: Contents) -> Card:
     recipe, settings = contents.recipe, contents.recipe.features
-    electrodes = (name for channel in settings.channels for name in electrodes_of(channel))
+    channels = settings.channels
+    electrodes = (name for channel in channels for name in electrodes_of(channel, channels))
     holds_rows = any(head.scorer.holds_training_rows for head in contents.heads)
     return Card(
         **dict(contents.claims),
         method=recipe.method,
         title=METHODS[recipe.method].title,
         classifier=recipe.classifier.model_config.get("title") or recipe.classifier.kind,
-        channels=settings.channels,
+        channels=channels,
         electrodes=tuple(dict.fromkeys(electrodes)),
         spare_channels=contents.spare,
         rate_hz=contents.rate_hz,

@@ -58,7 +58,7 @@ class BuilderForm(forms.Form):
     ) -> None:
         super().__init__(data)
         self._montages = _montages(available)
-        listed = [name for names in self._montages.values() for name in names]
+        self._listed = listed = [name for names in self._montages.values() for name in names]
         self.fields |= fields_for(FeatureSettings) | fields_for(Recipe, _RECIPE_FIELDS)
         self.fields["recordings"] = RecordingsField(available)
         self._offer("channels", listed)
@@ -93,8 +93,9 @@ class BuilderForm(forms.Form):
         entered = self.cleaned_data
         if not entered["phases"]:
             raise InputError("Choose at least one phase.")
+        typed = [channel_name(name, self._listed) for name in entered["typed_channels"]]
         settings = {name: entered[name] for name in FeatureSettings.model_fields} | {
-            "channels": [*entered["channels"], *map(channel_name, entered["typed_channels"])],
+            "channels": [*entered["channels"], *typed],
             "bands": [*entered["bands"], *entered["typed_bands"]],
         }
         return Recipe(

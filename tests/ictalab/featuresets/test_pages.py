@@ -5,11 +5,12 @@ from ictal.features import FeatureSettings
 from ictal.montage import LONGITUDINAL_BIPOLAR
 from ictalab.featuresets import services
 from ictalab.featuresets.fields import RecordingsField
+from ictalab.featuresets.forms import BuilderForm
 from ictalab.featuresets.models import FeatureSet, SavedRecipe
 from ictalab.featuresets.recipe import Recipe
 from ictalab.studies.access import ready_recordings
 from ictalab.studies.models import Recording
-from tests.support.studies import study_from
+from tests.support.studies import study_from, write_recording
 
 
 def entered(study, **changes):
@@ -123,3 +124,12 @@ def test_recordings_are_chosen_by_id_each_once():
     assert field.clean([key, key]) == available[1:]
     with pytest.raises(ValidationError, match="has been deleted"):
         field.clean([str(Recording().pk)])
+
+
+def test_a_typed_contact_is_not_taken_for_the_scalp_electrode_of_that_name(team, inbox):
+    write_recording(inbox / "p1/depth.edf", channels=["T1", "T2", "T3", "T4"])
+    study = study_from(inbox, team)
+    sent = entered(study, channels=[], typed_channels="T3-T4")
+    form = BuilderForm(sent, available=list(ready_recordings(study)))
+    assert form.is_valid(), form.errors
+    assert form.recipe().features.channels == ("T3-T4",)
