@@ -70,11 +70,14 @@ def runs_of(study: Study, filters: Filters) -> QuerySet[Run]:
     if key == "number":
         return runs.order_by("number" if is_reversed else "-number")
     ascending = MEASURES[key].lower_is_better != is_reversed
+    order = F("figure").asc() if ascending else F("figure").desc()
     return runs.alias(
         figure=F(f"measures__{list(MEASURES).index(key)}"),
         lacks=ExpressionWrapper(Q(figure__isnull=True), BooleanField()),
         leaks=ExpressionWrapper(~Q(optimistic=""), BooleanField()),
-    ).order_by("lacks", "leaks", F("figure").asc() if ascending else F("figure").desc(), "-number")
+        # Only a latency can be negative. Otherwise a detector that always alarms would lead.
+        too_early=ExpressionWrapper(Q(figure__lt=0), BooleanField()),
+    ).order_by("lacks", "leaks", "-too_early" if is_reversed else "too_early", order, "-number")
 
 
 def warnings_about(runs: QuerySet[Run]) -> list[str]:

@@ -41,7 +41,7 @@ class ShownFigures:
     def readings(self) -> list[tuple[Measure, str]]:
         """The text is empty where a figure is undefined."""
         values = ((measure, getattr(self.figures, name)) for name, measure in COLUMNS.items())
-        return [(one, "" if value is None else one.format(value)) for one, value in values]
+        return [(one, "" if value is None else one.show(value)) for one, value in values]
 
 
 def own_figures(version: Version) -> ShownFigures | None:

@@ -90,6 +90,10 @@ def test_the_leaderboard_sorts_filters_and_warns(study, finish, researcher):
     assert board("sort=window.auc")[0] == [2, 1, 3, 5, 4]
     assert board("sort=-window.auc")[0] == [1, 2, 3, 5, 4]
     assert board("sort=latency_s.median")[0][:3] == [4, 2, 1]
+    runs[3].figures["latency_s"]["median"] = -6
+    runs[3].save()
+    assert board("sort=latency_s.median")[0][:3] == [2, 1, 4]
+    assert board("sort=-latency_s.median")[0][:3] == [4, 1, 2]
     assert board("search=sec") == ([2], "")
     assert board("state=active")[0] == [5]
     assert board("method=volatility")[0] == []
