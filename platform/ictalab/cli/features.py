@@ -1,6 +1,5 @@
 """``ictalab features``: one recording's feature table, streamed to a file."""
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import chain
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import joblib
 
 from ictal.errors import InputError
 from ictal.features import (
@@ -123,7 +123,7 @@ def command(
         )
 
     def tables() -> Iterator[FeatureTable]:
-        threads, progress = workers or _usable_cores(), progress_printer()
+        threads, progress = workers or joblib.cpu_count(), progress_printer()
         return stream_tables(source, settings, focus=marked, workers=threads, progress=progress)
 
     rows, columns = write_tables(out, _finished(tables, settings))
@@ -175,9 +175,3 @@ def _finished(
     for table in tables():
         columns, values = statistics.finish(settings, table.columns, table.values)
         yield replace(table, columns=columns, values=values)
-
-
-def _usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

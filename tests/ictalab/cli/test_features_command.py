@@ -1,6 +1,5 @@
 import json
 
-import antropy
 import edfio
 import numpy as np
 import pandas as pd
@@ -68,6 +67,8 @@ def test_every_column_matches_a_reference_on_another_librarys_reading(
 
 
 def test_real_eeg_gives_antropys_values(features, real_data):
+    import antropy  # It compiles as it loads, which only the process with this test should await.
+
     path = min(real_data.glob("healthy/*/*.edf"))
     options = "--length 4 --shift 40 --bands raw --channels Fp1 --features HP1,HP2,SEN,CB1,CB3"
     table, _ = features(path, options)
