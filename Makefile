@@ -15,7 +15,7 @@ test:
 pytest: chromium
 	$(BIN)/python -m compileall -q analysis platform frontend
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
-		$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+		$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
 
 check: .venv/dev.installed
 	$(BIN)/ruff check .
@@ -32,7 +32,8 @@ lock: .venv/dev.installed
 	$(BIN)/uv pip compile $(LOCKING) --constraint requirements/dev.txt --output-file requirements/run.txt
 LOCKING := pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-HAS_CHROMIUM := { command -v chromium || command -v chromium-browser; } >/dev/null
+HAS_CHROMIUM := { command -v chromium-headless-shell || command -v chromium \
+	|| command -v chromium-browser; } >/dev/null
 
 chromium: debian-chromium .venv/dev.installed
 	@$(HAS_CHROMIUM) || $(BIN)/playwright install chromium
@@ -40,7 +41,8 @@ chromium: debian-chromium .venv/dev.installed
 # Apart, so that it can run while pip does.
 debian-chromium:
 	@if ! $(HAS_CHROMIUM) && [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release; then \
-		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; fi
+		export DEBIAN_FRONTEND=noninteractive; apt-get update -qq && \
+		{ apt-get install -y -qq chromium-headless-shell || apt-get install -y -qq chromium; }; fi
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Ictalab needs Python 3.11 or newer: make PYTHON=python3.11 …")'

@@ -21,9 +21,22 @@ settings.load_profile("seeded")
 CHECKOUT = Path(__file__).parent.parent
 
 
+# The longest go early, so that no process is left with one at the end. The features' tests
+# compile the kernels while the servers start, which would otherwise each compile their own.
+EARLY = ("live", "features.test_feature_values", "methods.", "system.", "access.", "faults.")
+
+
+def group_of(item):
+    """A group runs in one process: a file's tests, or all that share the running installation."""
+    return "live" if "live" in item.fixturenames else f"{item.path.parent.name}.{item.path.stem}"
+
+
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
-    """The longest tests go first, so that no process is left with one at the end."""
-    items.sort(key=lambda item: item.path.parent.name != "system")
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(group_of(item)))
+    yield
+    items.sort(key=lambda item: [not group_of(item).startswith(start) for start in EARLY])
 
 
 def pytest_collection_finish():

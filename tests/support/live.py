@@ -99,7 +99,9 @@ def chromium():
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=PATIENCE_MS)
-    installed = shutil.which("chromium") or shutil.which("chromium-browser")
+    # The shell is the same engine, and spends no time on a window's toolbars.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser")
+    installed = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=installed, args=["--disable-quic", "--disable-gpu"]
