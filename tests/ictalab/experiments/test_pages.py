@@ -5,9 +5,11 @@ from uuid import uuid4
 import pandas as pd
 import pytest
 from django.db import connection
+from django.template import Context, Template
 from django.test.utils import CaptureQueriesContext
 from sklearn.metrics import roc_auc_score
 
+from ictal.report.measures import MEASURES
 from ictalab.experiments import services
 from ictalab.experiments.models import Run
 from ictalab.studies.access import ready_recordings
@@ -72,6 +74,15 @@ def test_a_leaking_run_is_marked_wherever_its_figures_appear(study, finish, rese
     )
     beside = pd.read_csv(io.BytesIO(body(researcher.get(f"{api}/tables/published.csv"))))
     assert beside.honest[0] == pytest.approx(honest.figures["window"]["auc"])
+
+
+def test_a_tile_sets_the_warning_about_an_early_alarm_apart_from_the_figure():
+    def tile(latency_s):
+        context = Context({"text": MEASURES["latency_s.median"].show(latency_s)})
+        return Template("{% load experiments %}{% tile_value text %}").render(context)
+
+    assert "<dd>−6.0\xa0s</dd>" in tile(-6)
+    assert ("Too early" in tile(-6), "badge" in tile(6)) == (True, False)
 
 
 def test_the_leaderboard_sorts_filters_and_warns(study, finish, researcher):

@@ -8,6 +8,13 @@ from ictal.report.listings import Listing
 register = template.Library()
 
 
+@register.inclusion_tag("experiments/parts/value.html")
+def tile_value(text: str, undefined: object = False) -> dict:
+    """A figure in large type. A remark in brackets after it becomes a badge below."""
+    value, _, remark = text.removesuffix(")").partition(" (")
+    return {"value": value or "Undefined", "remark": remark, "is_muted": undefined or not value}
+
+
 @register.inclusion_tag("experiments/parts/figure.html")
 def figure_card(title: str, name: str, figure: Any, about: str = "", why: str = "") -> dict:
     """A plot under its title, or ``why`` there is none."""
