@@ -1,0 +1,129 @@
+"""An installation of the first release is restored and migrated. release1/README.md has more."""
+
+import csv
+import io
+import json
+import tarfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection
+from django.test import override_settings
+
+from ictal.synthetic import synthetic_eeg
+from ictalab.accounts.models import User
+from ictalab.experiments.models import Run
+from ictalab.operations.backups import restore
+from ictalab.registry.models import Version
+from ictalab.studies.access import open_stored
+from ictalab.studies.models import LabelFile, Recording
+from tests.support.registry import fetched
+from tests.support.studies import Api
+
+SAMPLE = Path(__file__).parent / "release1/sample.tar.xz"
+
+
+def quiet(*_, **__):
+    pass
+
+
+def use_database(name):
+    connection.close()
+    connection.settings_dict["NAME"] = name
+
+
+@pytest.fixture(scope="module")
+def answers(django_db_setup, django_db_blocker, tmp_path_factory):
+    """What the release answered. Its installation, upgraded, is this module's database."""
+    folder, usual = tmp_path_factory.mktemp("release1"), connection.settings_dict["NAME"]
+    with tarfile.open(SAMPLE) as archive:
+        archive.extractall(folder, filter="data")
+    (folder / "store").mkdir()
+    store = {
+        "BACKEND": "ictalab.storage.folder.FolderStore",
+        "OPTIONS": {"location": folder / "store"},
+    }
+
+    with override_settings(STORAGES=settings.STORAGES | {"default": store}):
+        try:
+            with django_db_blocker.unblock():
+                connection.cursor().execute("CREATE DATABASE upgraded")
+                use_database("upgraded")
+                restore(folder / "backup", progress=quiet, warn=quiet)
+                call_command("migrate", verbosity=0, skip_checks=True)
+            yield json.loads((folder / "answers.json").read_text())
+        finally:
+            use_database(usual)
+
+
+@pytest.fixture
+def api(answers, db, client_of):
+    return Api(client_of(User.objects.get(email="administrator@example.org")))
+
+
+def stored(path, team="Neurology"):
+    code, name = path.split("/")
+    return Recording.objects.get(
+        patient__study__team__name=team, patient__code=code, name=f"{name}.edf"
+    )
+
+
+def differences(then, now, where=""):
+    """What is lost or changed. A later release may add keys."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        for key, value in then.items():
+            yield from differences(value, now.get(key, "<missing>"), f"{where}.{key}")
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        for number, pair in enumerate(zip(then, now, strict=True)):
+            yield from differences(*pair, f"{where}.{number}")
+    elif then != now:
+        yield where, then, now
+
+
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def test_the_api_answers_as_it_did(answers, api):
+    for path, then in answers["documents"].items():
+        assert list(differences(then, api("GET", path))) == [], path
+    for path, then in answers["tables"].items():
+        now = fetched(api.client, f"/api/v1{path}").decode()
+        assert len(rows_of(then)) > 10
+        assert list(differences(rows_of(then), rows_of(now))) == [], path
+
+
+def test_the_samples_are_those_that_were_uploaded(api):
+    written = synthetic_eeg(30, [(8, 18)], n_channels=2, rate_hz=128, seed=0)
+    opened = open_stored(stored("a/imported"))
+    np.testing.assert_allclose([opened.read(0), opened.read(1)], written, atol=0.05)
+
+
+def test_its_pages_open(api):
+    recording, run = stored("e/screened"), Run.objects.get()
+    study = recording.patient.study
+    things = [study, recording, recording.patient, run, Version.objects.get()]
+    things += [study.feature_sets.get(), study.batches.get(), LabelFile.objects.get()]
+    for thing in things:
+        assert fetched(api.client, thing.get_absolute_url())
+    assert b"screened.edf" in fetched(api.client, f"/studies/{study.pk}/review/")
+
+
+def test_its_run_repeats_and_its_model_detects(api, run_jobs):
+    run, version = Run.objects.get(), Version.objects.get()
+    again = api("POST", f"/runs/{run.pk}/repeat")
+    using = {"model": str(version.model_id), "version": 1}
+    recording = stored("b/imported")
+    api("POST", f"/studies/{run.study_id}/batches", using | {"recordings": [str(recording.pk)]})
+    run_jobs()
+    then, now = (api("GET", f"/runs/{pk}/summary") for pk in (run.pk, again["id"]))
+    assert now["window"]["auc"] == pytest.approx(then["window"]["auc"])
+    found = recording.screenings.get().detections.all()
+    assert any(one.start_s < 22 and one.end_s > 12 for one in found)
+
+
+def test_every_change_of_a_model_has_its_migration(api):
+    call_command("makemigrations", check=True, dry_run=True, verbosity=0)
