@@ -175,14 +175,15 @@ def list_saved_recipes(request: Request) -> Any:
 
 @router.post("/teams/{uuid:team_id}/saved-recipes", response=SavedRecipeOut)
 def save_recipe(request: Request, team_id: UUID, wanted: SavedRecipeIn) -> SavedRecipe:
-    """Saving under a name of your own again replaces those settings."""
+    """Saving under a name of your own again replaces those settings. Without `is_shared`, they
+    stay as shared as they were."""
     team = get_object_or_404(Team.objects.visible_to(request.user), pk=team_id)
     return services.save_recipe(
         user=request.user,
         team=team,
         name=wanted.name,
         recipe=wanted.recipe,
-        shared=wanted.is_shared,
+        shared=wanted.is_shared if "is_shared" in wanted.model_fields_set else None,
     )
 
 

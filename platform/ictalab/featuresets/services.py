@@ -79,14 +79,18 @@ def saved_recipes(user: User) -> QuerySet[SavedRecipe]:
     return SavedRecipe.objects.visible_to(user).filter(Q(owner=user) | Q(is_shared=True))
 
 
-def save_recipe(*, user: User, team: Team, name: str, recipe: Recipe, shared: bool) -> SavedRecipe:
-    """Saving under a name of one's own again replaces those settings."""
+def save_recipe(
+    *, user: User, team: Team, name: str, recipe: Recipe, shared: bool | None
+) -> SavedRecipe:
+    """Saving under a name of one's own again replaces those settings, and ``None`` keeps their
+    sharing."""
     require(user, team, Ability.RESEARCH)
+    sharing = {} if shared is None else {"is_shared": shared}
     saved, _ = SavedRecipe.objects.update_or_create(
         team=team,
         owner=user,
         name=_name(name, recipe),
-        defaults={"stored_recipe": recipe.model_dump(mode="json"), "is_shared": shared},
+        defaults={"stored_recipe": recipe.model_dump(mode="json"), **sharing},
     )
     return saved
 

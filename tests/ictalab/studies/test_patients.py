@@ -42,7 +42,7 @@ def test_patients_who_are_one_person_stay_one_through_chains_and_deletion(trio, 
     api("DELETE", f"/patients/{ids['A1']}")
     assert persons(trio) == {"B1": "B1", "C1": "B1"}
     assert [case.start for case in cases_of(ready_recordings(trio))] == starts[1:]
-    api("PUT", f"/patients/{ids['C1']}", {"code": "C1"})
+    api("PUT", f"/patients/{ids['C1']}", {"code": "C1", "same_person_as_id": None})
     assert persons(trio) == {"B1": "B1", "C1": "C1"}
 
 

@@ -30,7 +30,7 @@ class NewStudyIn(StudyIn):
 
 class PatientIn(Schema):
     code: Text
-    same_person_as_id: UUID | None = None
+    same_person_as_id: UUID | None = Field(None, description="Null removes the link.")
     focus: list[Text] = Field([], description="The electrodes in the seizure focus.")
 
 
@@ -66,8 +66,10 @@ def get_study(request: Request, study_id: UUID) -> Study:
 
 @router.put("/studies/{uuid:study_id}", response=StudyOut)
 def change_study(request: Request, study_id: UUID, wanted: StudyIn) -> Study:
+    """A description that is left out stays as it is."""
     study = get_study(request, study_id)
-    services.change_study(user=request.user, study=study, **wanted.dict())
+    values = {"description": study.description} | wanted.dict(exclude_unset=True)
+    services.change_study(user=request.user, study=study, **values)
     return study
 
 
@@ -106,7 +108,9 @@ def get_patient(request: Request, patient_id: UUID) -> Patient:
 
 @router.put("/patients/{uuid:patient_id}", response=PatientOut)
 def change_patient(request: Request, patient_id: UUID, wanted: PatientIn) -> Patient:
-    patient, other = get_patient(request, patient_id), None
+    """What is left out stays as it is."""
+    patient, given = get_patient(request, patient_id), wanted.model_fields_set
+    other = None if "same_person_as_id" in given else patient.same_person_as
     if wanted.same_person_as_id:
         other = patient.study.patients.filter(pk=wanted.same_person_as_id).first()
         if other is None:
@@ -116,7 +120,7 @@ def change_patient(request: Request, patient_id: UUID, wanted: PatientIn) -> Pat
         patient=patient,
         code=wanted.code,
         same_person_as=other,
-        focus=wanted.focus,
+        focus=wanted.focus if "focus" in given else patient.focus,
     )
     return patient
 
