@@ -1,5 +1,6 @@
 """An installation of the first release is restored and migrated. release1/README.md has more."""
 
+import copy
 import csv
 import io
 import json
@@ -24,6 +25,9 @@ from tests.support.registry import fetched
 from tests.support.studies import Api
 
 SAMPLE = Path(__file__).parent / "release1/sample.tar.xz"
+# In the release these were fully reviewed only because someone had added a seizure.
+REOPENED = ("added", "added-marked", "added-deleted", "added-redone", "added-restored")
+REOPENED += ("added-replaced-undone",)
 
 
 def quiet(*_, **__):
@@ -87,8 +91,26 @@ def rows_of(text):
     return list(csv.DictReader(io.StringIO(text)))
 
 
+def with_reviews_reopened(documents):
+    """The release's answers, with the one correction that the upgrade makes."""
+    documents = copy.deepcopy(documents)
+    study = stored("d/added").patient.study
+    for path, name in (("/studies", study.name), (f"/studies/{study.pk}/patients", "d")):
+        (counted,) = (one for one in documents[path]["items"] if name in one.values())
+        counted["n_unlabelled"] += len(REOPENED)
+    for name in REOPENED:
+        path = f"/recordings/{stored(f'd/{name}').pk}"
+        assert documents[path]["is_labelled"]
+        documents[path]["is_labelled"] = False
+        history = documents[f"{path}/label-changes"]
+        history["count"] += 1
+        line = {"number": history["count"], "action": "reopened", "before": [], "after": []}
+        history["items"].insert(0, line)
+    return documents
+
+
 def test_the_api_answers_as_it_did(answers, api):
-    for path, then in answers["documents"].items():
+    for path, then in with_reviews_reopened(answers["documents"]).items():
         assert list(differences(then, api("GET", path))) == [], path
     for path, then in answers["tables"].items():
         now = fetched(api.client, f"/api/v1{path}").decode()
@@ -110,6 +132,17 @@ def test_its_pages_open(api):
     for thing in things:
         assert fetched(api.client, thing.get_absolute_url())
     assert b"screened.edf" in fetched(api.client, f"/studies/{study.pk}/review/")
+
+
+def test_a_table_that_took_an_added_seizure_for_a_review_says_so(api):
+    table = stored("d/added").patient.study.feature_sets.get()
+    assert "since been reopened: d/added.edf." in api.client.get(table.get_absolute_url()).text
+
+
+def test_redoing_an_added_seizure_of_the_release_restores_only_the_mark(api):
+    undone = stored("d/added-undone").label_changes.first()
+    review = api("POST", f"/label-changes/{undone.pk}/undo")["review"]
+    assert (review["status"], len(review["marks"])) == ("open", 1)
 
 
 def test_its_run_repeats_and_its_model_detects(api, run_jobs):

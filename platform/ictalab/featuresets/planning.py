@@ -13,6 +13,7 @@ from ictal.montage import derived_rate
 from ictalab.featuresets.models import Part
 from ictalab.featuresets.recipe import Recipe
 from ictalab.studies.models import Recording
+from ictalab.studies.partial_labels import partial_label_notices
 
 MOST_BYTES = 200 * 2**30
 MOST_HOURS = 500
@@ -145,6 +146,7 @@ def _notices(recordings: Sequence[Recording], recipe: Recipe, rates_hz: list[flo
     if unlabelled := [one for one in recordings if not one.is_labelled]:
         outcome = "rows have no class" if recipe.takes_every_window else "phases are unknown"
         notices.append(f"Unlabelled, so their {outcome}: {_some(unlabelled)}.")
+        notices += partial_label_notices(unlabelled)
     if len(rates_hz) > 1 and not settings.rate_hz:
         notices.append(
             f"The recordings' rates differ ({', '.join(f'{rate:g}' for rate in rates_hz)} Hz), and "

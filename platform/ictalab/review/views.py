@@ -13,6 +13,7 @@ from ictalab.review.summaries import summary_of
 from ictalab.review.toolbar import settings_for
 from ictalab.studies import seizures
 from ictalab.studies.access import study_context, visible_recording, visible_study
+from ictalab.studies.forms import posted_count
 from ictalab.studies.models import Recording
 from ictalab.web.pages import Request, page_of
 
@@ -65,12 +66,11 @@ def detections(request: Request, study_id: UUID) -> HttpResponse:
 @require_POST
 def complete(request: Request, recording_id: UUID) -> HttpResponse:
     recording = visible_recording(request.user, recording_id)
-    seen = request.POST.get("seen_changes", "")[:10]
     seizures.set_labelled(
         user=request.user,
         recording=recording,
         is_labelled=True,
-        seen_changes=int(seen) if seen.isdecimal() else None,
+        seen_changes=posted_count(request, "seen_changes"),
     )
     messages.success(request, f"{recording.path} is labelled, and can be used to train and test.")
     return redirect("review:worklist", recording.patient.study_id)

@@ -2,11 +2,18 @@ from typing import Any
 from uuid import UUID
 
 from django import forms
+from django.http import HttpRequest
 
 from ictal.read import VOLTAGE_UNITS
 from ictalab.accounts.models import Team
 from ictalab.studies.electrodes import electrodes_in
 from ictalab.studies.models import Patient, Recording
+
+
+def posted_count(request: HttpRequest, name: str) -> int | None:
+    """A hidden field that says which state of the labels the page showed."""
+    text = request.POST.get(name, "")[:10]
+    return int(text) if text.isdecimal() else None
 
 
 class StudyForm(forms.Form):

@@ -227,6 +227,11 @@ class Recording(Identified):
         """Also while its review is under way."""
         return unite(seizure.interval for seizure in self.seizures.all())
 
+    @property
+    def is_partly_labelled(self) -> bool:
+        """It has marks, but no one has said that the rest of it holds no seizure."""
+        return not self.is_labelled and bool(self.seizures.all())
+
 
 class Source(models.TextChoices):
     ANNOTATIONS = "annotations", "EDF+ annotations"

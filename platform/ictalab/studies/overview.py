@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import F, FloatField, Func, IntegerField, OuterRef, QuerySet, Subquery
+from django.db.models import Exists, F, FloatField, Func, IntegerField, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from ictalab.studies.models import Patient, Recording, Seizure, Study
@@ -16,9 +16,12 @@ def _total(rows: QuerySet[Any], function: str, field: str, kind: Any) -> Coalesc
 def _counts(path: str) -> dict[str, Any]:
     recordings = Recording.objects.filter(is_ready=True, **{path: OuterRef("pk")})
     seizures = Seizure.objects.filter(**{f"recording__{path}": OuterRef("pk")})
+    unlabelled = recordings.filter(is_labelled=False)
+    partly = unlabelled.filter(Exists(Seizure.objects.filter(recording=OuterRef("pk"))))
     return {
         "n_recordings": _total(recordings, "COUNT", "pk", IntegerField()),
-        "n_unlabelled": _total(recordings.filter(is_labelled=False), "COUNT", "pk", IntegerField()),
+        "n_unlabelled": _total(unlabelled, "COUNT", "pk", IntegerField()),
+        "n_partly_labelled": _total(partly, "COUNT", "pk", IntegerField()),
         "duration_s": _total(recordings, "SUM", "duration_s", FloatField()),
         "n_seizures": _total(seizures, "COUNT", "recording", IntegerField()),
     }

@@ -22,17 +22,25 @@ def set_seizures(
     source: str = Source.ENTERED,
     origin: str = "",
     keep_existing: bool = False,
+    is_complete: bool = True,
     seen_changes: int | None = None,
 ) -> None:
     """Replace a recording's seizures. An empty list is seizure-free, and ``None`` unlabelled.
 
     A seizure whose times stay the same keeps its source and author.
+
+    Parameters
+    ----------
+    keep_existing : No mark is deleted, whatever ``seizures`` is.
+    is_complete : Whether their source vouches that the recording holds no others. If not, the
+        recording is labelled afterwards only if it was before and its marks are kept.
     """
     edit = LabelEdit(user, recording)
     edit.require_seen(seen_changes)
     wanted = [checked(recording, *interval) for interval in seizures or ()]
-    edit.is_labelled = seizures is not None
-    united = set(unite([*wanted, *(edit.intervals if keep_existing and edit.is_labelled else ())]))
+    stays_labelled = keep_existing and edit.is_labelled
+    edit.is_labelled = seizures is not None and (is_complete or stays_labelled)
+    united = set(unite([*wanted, *(edit.intervals if keep_existing else ())]))
     same = {times: one for one in edit.marks.values() if (times := one.interval) in united}
     edit.marks = {one.pk: one for one in same.values()}
     for times in united - same.keys():
@@ -42,21 +50,14 @@ def set_seizures(
 
 @transaction.atomic
 def add_seizure(
-    *,
-    user: User | None,
-    recording: Recording,
-    start_s: float,
-    end_s: float,
-    labels_recording: bool = False,
+    *, user: User | None, recording: Recording, start_s: float, end_s: float
 ) -> LabelChange | None:
     """Mark a seizure. If it touches others, the oldest grows to hold them all.
 
-    One mark says nothing about the rest of a recording, so an unlabelled one stays so. With
-    ``labels_recording`` it becomes labelled, unless its review is under way.
+    One mark says nothing about the rest of a recording, so it never makes one labelled.
     """
     edit = LabelEdit(user, recording)
     times = checked(recording, start_s, end_s)
-    edit.is_labelled |= labels_recording and not edit.marks
     if touched := edit.touching(*times):
         oldest = min(touched, key=lambda one: one.created_at)
         _place(edit, oldest, *unite([times, oldest.interval])[0])
@@ -112,8 +113,15 @@ def undo_change(*, user: User | None, change: LabelChange) -> LabelChange | None
         one.adjusted_by_id = one.adjusted_by_id if one.adjusted_by_id in people else None
         edit.marks[one.pk] = one
     if change.was_labelled != change.is_labelled:
-        edit.is_labelled = change.was_labelled
+        edit.is_labelled = change.was_labelled and not _began_as_a_mark(change)
     return edit.save(Action.UNDONE, undoes=change)
+
+
+def _began_as_a_mark(change: LabelChange) -> bool:
+    """In the first release a mark could finish a review. Redoing it restores only the mark."""
+    while change.undoes:
+        change = change.recording.label_changes.get(number=change.undoes)
+    return change.action == Action.ADDED
 
 
 def can_undo(change: LabelChange, marks: Collection[Seizure], is_labelled: bool) -> bool:

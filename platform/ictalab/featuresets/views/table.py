@@ -16,6 +16,7 @@ from ictalab.featuresets.models import FeatureSet, Member
 from ictalab.featuresets.recipe import PHASE_NAMES
 from ictalab.featuresets.rows import window_of_rows
 from ictalab.studies.access import ready_recordings, study_context
+from ictalab.studies.partial_labels import partial_label_notices, reopened_notices
 from ictalab.web import pages
 from ictalab.web.pages import Request
 
@@ -44,6 +45,10 @@ def _overview(request: Request, feature_set: FeatureSet, view: str) -> dict[str,
         "n_labelled": sum(member.n_rows for member in members if member.seizures is not None),
         "n_ictal": sum(member.n_ictal for member in members),
         "n_relabelled": sum(one.seizures != one.recording.seizure_intervals for one in members),
+        "label_notices": [
+            *partial_label_notices(one.recording for one in members if one.seizures is None),
+            *reopened_notices(one.recording for one in members if one.seizures is not None),
+        ],
         "n_stale": sum(member.is_stale for member in members),
         "n_arrived": arrived.count(),
         "phases": [PHASE_NAMES[phase] for phase in feature_set.recipe.phases],

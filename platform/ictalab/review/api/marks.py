@@ -50,7 +50,7 @@ class RecordingSummaryOut(Schema):
     completed_at: datetime | None
     start: datetime | None = Field(description="Shifted, as in the de-identified download.")
     seizures: list[MarkOut]
-    burden: Burden
+    burden: Burden = Field(description="Of the marks. While `status` is `open`, a lower bound.")
     contributors: list[Contributor]
     models: list[ModelTally]
 

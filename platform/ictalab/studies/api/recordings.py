@@ -33,7 +33,11 @@ class SeizuresIn(Schema):
     seizures: list[Interval] | None = Field(
         description="[start, end] in seconds. An empty list is seizure-free; null is unlabelled."
     )
-    keep_existing: bool = False
+    keep_existing: bool = Field(
+        False,
+        description="Add to the marks, and delete none. That says nothing about the rest of the "
+        "recording, so it does not finish the review.",
+    )
     seen_changes: int | None = Field(
         None, description="The review's `n_changes`. If there are more by now, the answer is 409."
     )
@@ -85,7 +89,12 @@ def set_unit(request: Request, recording_id: UUID, wanted: UnitIn) -> Any:
 def set_seizures(request: Request, recording_id: UUID, wanted: SeizuresIn) -> Recording:
     """Replace the seizures, or add to them. One whose times stay keeps its source and author."""
     recording = visible_recording(request.user, recording_id)
-    seizures.set_seizures(user=request.user, recording=recording, **wanted.dict())
+    seizures.set_seizures(
+        user=request.user,
+        recording=recording,
+        is_complete=not wanted.keep_existing,
+        **wanted.dict(),
+    )
     return recording
 
 

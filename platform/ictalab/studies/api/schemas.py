@@ -12,9 +12,15 @@ Text = Annotated[str, Field(max_length=4000, pattern=r"^[^\x00]*$")]
 
 class Counts(Schema):
     n_recordings: int
-    n_unlabelled: int
-    n_seizures: int
+    n_unlabelled: int = Field(description="Those not fully reviewed, with or without marks.")
+    n_partly_labelled: int = Field(description="Those of `n_unlabelled` that have marks.")
+    n_seizures: int = Field(description="Marked so far. Unlabelled recordings may hold more.")
+    total_seizures: int | None = Field(description="Null unless every recording is labelled.")
     duration_s: float
+
+    @staticmethod
+    def resolve_total_seizures(counted: Any) -> int | None:
+        return counted.n_seizures if counted.n_recordings and not counted.n_unlabelled else None
 
 
 class StudyOut(Counts):
@@ -71,6 +77,7 @@ class RecordingOut(Schema):
     n_annotations: int
     has_original: bool
     is_labelled: bool = Field(description="If not, having no seizures says nothing.")
+    is_partly_labelled: bool = Field(description="It has marks, but is not fully reviewed.")
     seizures: list[SeizureOut]
 
 

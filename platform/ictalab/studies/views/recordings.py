@@ -11,7 +11,7 @@ from ictalab.accounts.permissions import Ability, require
 from ictalab.studies import patients, recordings, seizures
 from ictalab.studies.access import study_context, visible_recording
 from ictalab.studies.annotations import annotations_of, redacted
-from ictalab.studies.forms import RecordingForm, SeizureForm, UnitForm
+from ictalab.studies.forms import RecordingForm, SeizureForm, UnitForm, posted_count
 from ictalab.studies.models import Recording, Seizure
 from ictalab.web.pages import Request, errors_into, page_of, submitted
 
@@ -50,6 +50,8 @@ def detail(request: Request, recording_id: UUID) -> HttpResponse:
         "recording": recording,
         "form": form,
         "codes": study.patients.values_list("code", flat=True),
+        # Counted before the marks are read, so no one confirms a change that they do not show.
+        "n_changes": recording.label_changes.count(),
         "seizures": recording.seizures.select_related("author", "adjusted_by"),
         "seizure_form": SeizureForm(),
         "unit_form": UnitForm(initial={"unit": recording.unit or "uV"}),
@@ -87,9 +89,7 @@ def add_seizure(request: Request, recording_id: UUID) -> HttpResponse:
     form = SeizureForm(request.POST)
     if not form.is_valid():
         raise InputError("Give the seizure's start and end in seconds.")
-    seizures.add_seizure(
-        user=request.user, recording=recording, labels_recording=True, **form.cleaned_data
-    )
+    seizures.add_seizure(user=request.user, recording=recording, **form.cleaned_data)
     return redirect(recording)
 
 
@@ -97,18 +97,20 @@ def add_seizure(request: Request, recording_id: UUID) -> HttpResponse:
 def set_labelled(request: Request, recording_id: UUID) -> HttpResponse:
     """Mark a recording labelled or unlabelled. A seizure that was marked meanwhile stays."""
     recording = visible_recording(request.user, recording_id)
-    is_labelled = "unlabelled" not in request.POST
-    seizures.set_labelled(user=request.user, recording=recording, is_labelled=is_labelled)
+    seizures.set_labelled(
+        user=request.user,
+        recording=recording,
+        is_labelled="unlabelled" not in request.POST,
+        seen_changes=posted_count(request, "seen_changes"),
+    )
     return redirect(recording)
 
 
 @require_POST
 def remove_seizure(request: Request, seizure_id: UUID) -> HttpResponse:
     seizure = get_object_or_404(Seizure.objects.visible_to(request.user), pk=seizure_id)
-    seen = request.POST.get("revision", "")[:10]
-    seizures.remove_seizure(
-        user=request.user, seizure=seizure, revision=int(seen) if seen.isdecimal() else None
-    )
+    revision = posted_count(request, "revision")
+    seizures.remove_seizure(user=request.user, seizure=seizure, revision=revision)
     return redirect(seizure.recording)
 
 

@@ -7,6 +7,7 @@ import { duration, elapsed } from "./times.js";
 const MOST_LISTED = 100;
 const STATUSES = {
   open: ["Not fully reviewed", "", "Not used to train or test until someone has looked through all of it."],
+  partly: ["Partly labelled", "warning", "Not used to train or test until someone has read all of it."],
   reviewed: ["Fully reviewed", "success", "Used to train and test. Whatever is not marked counts as seizure-free."],
   "seizure-free": ["Seizure-free", "success", "Used to train and test."],
 };
@@ -64,7 +65,7 @@ function showLists() {
 
 function showControls() {
   const { status, status_credit, marks } = state.review;
-  const [name, tone, meaning] = STATUSES[status];
+  const [name, tone, meaning] = STATUSES[status === "open" && marks.length ? "partly" : status];
   Object.assign(byId("review-status"), { textContent: name, className: `badge ${tone}` });
   byId("review-meaning").textContent = `${status_credit ? `${status_credit}. ` : ""}${meaning}`;
   const detection = selectedDetection();
