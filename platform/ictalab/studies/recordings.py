@@ -50,8 +50,9 @@ def set_unit(*, user: User | None, recording: Recording, unit: str, whole_study:
         still_open = Recording.objects.filter(patient__study=study, is_ready=True, unit="")
         changed += still_open.exclude(unknown_units=[]).exclude(pk=recording.pk)
     for one in changed:
-        one.unit = unit
-        one.content_key = content_key(one)
+        if one.unit != unit:  # Or a key of an earlier release would change for nothing.
+            one.unit = unit
+            one.content_key = content_key(one)
     Recording.objects.bulk_update(changed, ["unit", "content_key"], batch_size=500)
     return jobs.enqueue(
         team=study.team,
@@ -64,8 +65,8 @@ def set_unit(*, user: User | None, recording: Recording, unit: str, whole_study:
 
 
 def content_key(recording: Recording) -> str:
-    """The same file gives other samples in another unit and, if it is text, at another rate."""
-    facts = f"{recording.checksum} {recording.unit} {recording.rates}"
+    """The same file gives other signals once another unit, rate or channel names are given."""
+    facts = f"{recording.checksum} {recording.unit} {recording.rates} {recording.signal_labels}"
     if recording.gaps and not recording.format.startswith(("EDF", "BDF")):
         facts += f" {recording.gaps}"  # They depend on the conversion as well as on the file.
     return hashlib.sha256(facts.encode()).hexdigest()
