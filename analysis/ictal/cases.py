@@ -22,6 +22,7 @@ class Case:
     seizures : Sorted and united. ``None`` is unlabelled; empty is seizure-free.
     start : Orders a patient's recordings, where known.
     focus : The patient's electrodes that lie in the seizure focus.
+    duplicates : The keys of the cases that share samples with it. ``None`` until they are sought.
     """
 
     key: str
@@ -33,6 +34,7 @@ class Case:
     study: str = ""
     start: datetime | None = None
     focus: frozenset[str] = frozenset()
+    duplicates: frozenset[str] | None = None
 
     @property
     def title(self) -> str:

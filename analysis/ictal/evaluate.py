@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ictal.cases import Case
+from ictal.datasets.duplicates import mark_duplicates
 from ictal.detector import Detector, Fit, Outcome, Scores, TableProvider
 from ictal.detector.fitting import fit_detector
 from ictal.detector.signals import Signals
@@ -34,6 +35,8 @@ def evaluate(
 ) -> Evaluation:
     """Measure a method under a protocol. The same cases and spec give the same predictions.
 
+    Recordings that share samples are sought first, and stay on one side of every split.
+
     Parameters
     ----------
     tables : Serves feature tables, from a cache for instance. Otherwise they are computed.
@@ -44,7 +47,10 @@ def evaluate(
         If the experiment cannot run on these cases.
     """
     cases = tuple(cases)
-    prepared = prepare(spec, cases)
+    prepared = prepare(spec, cases)  # What cannot run is refused before any signal is read.
+    if any(case.duplicates is None for case in cases):
+        cases = mark_duplicates(cases, progress=portion(progress, 0, 0.03))
+        prepared, progress = prepare(spec, cases), portion(progress, 0.03, 1)
     method = METHODS[spec.method]
     loaded = (0.1 if tables else 0.4) * method.uses_tables
     settings = prepared.spec.features

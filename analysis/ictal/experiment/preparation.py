@@ -7,6 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from ictal.cases import Case
+from ictal.datasets.duplicates import duplicate_notices
 from ictal.detector.training import OneClassError
 from ictal.errors import InputError
 from ictal.experiment.channels import Header, resolve_channels
@@ -42,14 +43,20 @@ class Prepared:
 def prepare(spec: ExperimentSpec, cases: Iterable[Case]) -> Prepared:
     """Resolve the channels, adapt the method, and plan the folds. No signal is read.
 
+    The folds keep recordings that share samples together if the cases are marked as such.
+
     Raises
     ------
     InputError
         If the experiment cannot run on these cases.
     """
+    cases = tuple(cases)
     spec, headers, notices = resolve(spec, cases)
     usable = tuple(header.case for header in headers)
-    plan = spec.protocol.plan(usable, METHODS[spec.method].paper, spec.seed)
+    try:
+        plan = spec.protocol.plan(usable, METHODS[spec.method].paper, spec.seed)
+    except InputError as error:
+        raise InputError(" ".join([str(error), *duplicate_notices(cases)])) from error
     check_classes(spec, headers, [split.train.cases for split in plan.splits])
     if needed_features(spec):
         columns = {focus: column_names(spec.features, focus) for focus in {c.focus for c in usable}}
@@ -60,7 +67,18 @@ def prepare(spec: ExperimentSpec, cases: Iterable[Case]) -> Prepared:
                     "The reference 'other' gives patients with different seizure foci different "
                     "columns. Train a model for each patient, or choose another reference."
                 )
-    return Prepared(spec, usable, plan, (*notices, *plan.notices))
+    return Prepared(spec, usable, plan, (*notices, *plan.notices, *_site_notices(usable)))
+
+
+def _site_notices(cases: Sequence[Case]) -> list[str]:
+    with_seizures = sorted({case.study for case in cases if case.seizures})
+    without = sorted({case.study for case in cases}.difference(with_seizures))
+    if not without:
+        return []
+    return [
+        f"All seizures come from {listed(with_seizures)} and none from {listed(without)}, so a "
+        "model can gain on pooled figures by recognising the site. Read each site's own too."
+    ]
 
 
 def needed_features(spec: ExperimentSpec) -> FeatureSettings | None:
@@ -78,7 +96,7 @@ def resolve(
     headers = [Header.read(case) for case in ordered if case.seizures is not None]
     if not headers:
         raise InputError("No recording has seizure labels, and unlabelled is not seizure-free.")
-    notices = []
+    notices = duplicate_notices(ordered)
     if unlabelled := [case.title for case in ordered if case.seizures is None]:
         notices.append(f"Left out for want of labels: {listed(unlabelled)}.")
     spare = METHODS[spec.method].encoder.spare

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictal.cases import Case
-from ictal.protocols.splits import Grouping, tickets
+from ictal.protocols.splits import Grouping, by_samples, tickets
 
 _FROM_COARSE_TO_FINE: tuple[Grouping, ...] = get_args(Grouping)
 
@@ -62,14 +62,18 @@ def _group(case: Case, grouping: Grouping) -> str:
 
 def _deal(counts: Sequence[tuple[Case, int, int]], unit: Grouping, folds: int) -> dict[str, int]:
     """Deal out the groups with seizures and those without, so that folds get some of each."""
+    copies = by_samples([case for case, _, _ in counts])
+    dealt_with = {_group(case, unit): _group(own[0], unit) for own in copies for case in own}
     totals: dict[str, NDArray[np.int_]] = {}
     for case, ictal, other in counts:
-        totals[_group(case, unit)] = totals.get(_group(case, unit), 0) + np.array([ictal, other])
+        group = dealt_with[_group(case, unit)]
+        totals[group] = totals.get(group, 0) + np.array([ictal, other])
     ordered = sorted(totals, key=lambda group: tuple(-totals[group]))
     with_seizures = [group for group in ordered if totals[group][0]]
     without = [group for group in ordered if not totals[group][0]]
-    return {
+    dealt = {
         group: number % folds
         for pile in (with_seizures, without)
         for number, group in enumerate(pile)
     }
+    return {group: dealt[first] for group, first in dealt_with.items()}

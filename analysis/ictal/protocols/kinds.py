@@ -1,4 +1,4 @@
-"""The five protocols. None looks at a label, so a test label cannot change a split."""
+"""The protocols. None looks at a tested label, so such a label cannot change its own fold."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,11 +11,12 @@ from pydantic import ConfigDict, Field
 from ictal.cases import Case
 from ictal.errors import InputError
 from ictal.parameters import Parameters
-from ictal.protocols.splits import Grouping, Lot, Part, Plan, Split, by_person, listed
+from ictal.protocols.sharing import OWN_PATIENT
+from ictal.protocols.splits import Grouping, Lot, Part, Plan, Split, by_person, by_samples, listed
 
 Models = Literal["per-patient", "one-for-all"]
 KNOWN_PEOPLE = (
-    "The model was trained on other recordings of the people whom it is tested on: "
+    "Each model was trained on other recordings of the one patient whom it is tested on: "
     "these figures do not carry over to new patients."
 )
 
@@ -25,7 +26,7 @@ def _models(default: Models) -> Any:
         default,
         title="Models",
         description="A model for each patient, from that person's recordings alone, or one model "
-        "from everyone's.",
+        "from everyone's. That one is optimistic when it is tested on people whom it knows.",
     )
 
 
@@ -38,6 +39,36 @@ def _cohorts(cases: Sequence[Case], models: Models) -> dict[str, list[Case]]:
     if models == "one-for-all":
         return {"": list(cases)}
     return {f"{name}: ": own for name, own in by_person(cases).items()}
+
+
+def _people_in_turn(
+    tested: Sequence[Case], cases: Sequence[Case], most: int, seed: int, prefix: str = ""
+) -> list[Split]:
+    """A fold for each person among ``tested``, or for each of ``most`` groups of them."""
+    people = by_person(tested)
+    groups = [[name] for name in people]
+    if len(people) > most:
+        shuffled = np.random.default_rng(seed).permutation(list(people)).tolist()
+        groups = [sorted(shuffled[first::most]) for first in range(most)]
+    return [
+        _on_strangers(prefix + listed(group, 3), cases, [c for name in group for c in people[name]])
+        for group in groups
+    ]
+
+
+def _on_strangers(name: str, cases: Sequence[Case], test: Sequence[Case]) -> Split:
+    """The fold that trains on nobody whom it tests."""
+    people = {case.person for case in test}
+    train = tuple(case for case in cases if case.person not in people)
+    return Split(name, Part(train), Part(tuple(test)), "person")
+
+
+def _one_person_notices(cases: Sequence[Case]) -> list[str]:
+    return [
+        f"{name} are one person, and are kept on the same side of every split."
+        for name, own in by_person(cases).items()
+        if len({case.patient for case in own}) > 1
+    ]
 
 
 @dataclass(frozen=True)
@@ -72,23 +103,57 @@ class LeavePatientOut(Parameters):
                 f"Leave-patient-out needs labelled recordings of two or more people, and all are "
                 f"{listed(people)}'s. Add a patient, or use leave-recording-out."
             )
-        notices = [
-            f"{name} are one person, and are kept on the same side of every split."
-            for name, own in people.items()
-            if len({case.patient for case in own}) > 1
-        ]
-        groups = [[name] for name in people]
+        notices = _one_person_notices(cases)
         if len(people) > self.max_folds:
-            shuffled = np.random.default_rng(seed).permutation(list(people)).tolist()
-            groups = [sorted(shuffled[first :: self.max_folds]) for first in range(self.max_folds)]
             notices.append(f"The {len(people)} people were held out in {self.max_folds} groups.")
-        splits = (
-            Split.holding_out(
-                listed(group, 3), cases, [case for name in group for case in people[name]], "person"
+        return Plan.of(_people_in_turn(cases, cases, self.max_folds, seed), notices)
+
+
+class LeaveSiteOut(Parameters):
+    """Test on sites that the model never saw. Each study is a site."""
+
+    model_config = ConfigDict(title="Leave one site out")
+    kind: Literal["leave-site-out"] = "leave-site-out"
+    max_folds: int = _max_folds(
+        15,
+        "For a site that holds all the seizures, whose people are left out in turn instead. "
+        "With more people than this, they are held out in groups.",
+    )
+
+    def plan(self, cases: Sequence[Case], paper: PaperSplit, seed: int) -> Plan:
+        sites = {name: [c for c in cases if c.study == name] for name in {c.study for c in cases}}
+        if len(sites) < 2:
+            raise InputError(
+                "Leave-site-out needs labelled recordings of two or more sites, and these are of "
+                "one. Each study, or each folder on the command line, is a site. Add another, or "
+                "use leave-patient-out."
             )
-            for group in groups
-        )
-        return Plan(tuple(splits), tuple(notices))
+        if len(people := by_person(cases)) < 2:
+            raise InputError(
+                "Leave-site-out needs labelled recordings of two or more people, and all are "
+                f"{listed(people)}'s."
+            )
+        splits, notices = [], _one_person_notices(cases)
+        if moved := [name for name, own in people.items() if len({c.study for c in own}) > 1]:
+            notices.append(
+                f"Recorded at several sites: {listed(moved)}. While one site is tested, their "
+                "recordings at the others are kept out of training."
+            )
+        for site, own in sorted(sites.items()):
+            whole = _on_strangers(site, cases, own)
+            if any(case.seizures for case in whole.train.cases):
+                splits.append(whole)
+                continue
+            splits += _people_in_turn(own, cases, self.max_folds, seed, f"{site}: ")
+            how = (
+                f"in {self.max_folds} groups" if len(by_person(own)) > self.max_folds else "in turn"
+            )
+            notices.append(
+                f"Without {site}, training would hold no seizure, so its people were left out "
+                f"{how} instead. Its figures are for new people at a site that the model knows. "
+                "Whether seizures are found at a new site was not tested."
+            )
+        return Plan.of(splits, notices)
 
 
 class LeaveRecordingOut(Parameters):
@@ -102,22 +167,22 @@ class LeaveRecordingOut(Parameters):
     )
 
     def plan(self, cases: Sequence[Case], paper: PaperSplit, seed: int) -> Plan:
-        splits, notices, lonely = [], [KNOWN_PEOPLE], []
+        splits, notices, lonely = [], [], []
         for prefix, cohort in _cohorts(cases, self.models).items():
-            if len(cohort) < 2:
+            units = by_samples(cohort)
+            if len(units) < 2:
                 lonely.append(cohort[0].patient)
                 continue
-            if len(cohort) > self.max_folds:
+            order = np.arange(len(units))
+            if len(units) > self.max_folds:
                 notices.append(
                     f"Where a model has more than {self.max_folds} recordings, they were held out "
                     f"in {self.max_folds} groups."
                 )
-            order = np.arange(len(cohort))
-            if len(cohort) > self.max_folds:
                 # At random, since files with and without seizures often alternate by name.
                 order = np.random.default_rng(seed).permutation(order)
-            for first in range(min(len(cohort), self.max_folds)):
-                test = [cohort[number] for number in sorted(order[first :: self.max_folds])]
+            for first in range(min(len(units), self.max_folds)):
+                test = [case for n in sorted(order[first :: self.max_folds]) for case in units[n]]
                 name = test[0].name if len(test) == 1 else f"group {first + 1}"
                 splits.append(Split.holding_out(prefix + name, cohort, test, "recording"))
         return _plan_or_refuse(self.kind, splits, notices, lonely)
@@ -134,24 +199,24 @@ class Chronological(Parameters):
     )
 
     def plan(self, cases: Sequence[Case], paper: PaperSplit, seed: int) -> Plan:
-        splits, notices, lonely, undated = [], [KNOWN_PEOPLE], [], []
+        splits, notices, lonely, undated = [], [], [], []
         for prefix, cohort in _cohorts(cases, self.models).items():
             histories = []
             for name, own in by_person(cohort).items():
-                if len(own) < 2:
+                if len(by_samples(own)) < 2:
                     lonely.append(name)
                 elif all(case.start for case in own) and len({case.start for case in own}) > 1:
                     own.sort(key=lambda case: case.start.replace(tzinfo=None))  # type: ignore[union-attr]
                 else:
                     undated.append(name)
-                histories.append(own)
+                histories.append(by_samples(own))  # A copy stands where the earliest does.
             steps = min(max(map(len, histories)) - 1, self.max_folds)
             for step in range(steps):
                 train, test = [], []
-                for own in histories:
-                    first, stop = (1 + (len(own) - 1) * n // steps for n in (step, step + 1))
-                    train += own[:first]
-                    test += own[first:stop]
+                for units in histories:
+                    first, stop = (1 + (len(units) - 1) * n // steps for n in (step, step + 1))
+                    train += [case for unit in units[:first] for case in unit]
+                    test += [case for unit in units[first:stop] for case in unit]
                 name = test[0].name if len(test) == 1 else f"step {step + 1}"
                 splits.append(
                     Split(prefix + name, Part(tuple(train)), Part(tuple(test)), "recording")
@@ -188,10 +253,7 @@ class Holdout(Parameters):
                 known = any(case.person in seen for case in test)
                 grouping: Grouping = "recording" if known else "person"
                 splits.append(Split.holding_out(f"{prefix}holdout", cohort, test, grouping))
-        if self.models == "per-patient":
-            return Plan(tuple(splits), (*notices, KNOWN_PEOPLE))
-        leaks = splits[0].grouping == "recording"
-        return Plan(tuple(splits), tuple(notices), KNOWN_PEOPLE if leaks else None)
+        return _plan_or_refuse(self.kind, splits, notices, [])
 
     def _named(self, cases: Sequence[Case]) -> tuple[set[str], list[str]]:
         if not self.holdout:
@@ -210,9 +272,15 @@ class Holdout(Parameters):
                     f"{listed(case.patient for case in cases)}."
                 )
             if whole and len(found) > len(whole):
-                others = listed(case.patient for case in found if case not in whole)
-                notices.append(f"Holding out {name} also holds out {others}: the same person.")
+                names = listed(case.patient for case in found if case not in whole)
+                notices.append(f"Holding out {name} also holds out {names}: the same person.")
             tested |= {case.key for case in found}
+        for copies in by_samples(cases):
+            others = [case for case in copies if case.key not in tested]
+            if others and len(others) < len(copies):
+                tested |= {case.key for case in others}
+                names = listed(case.title for case in others)
+                notices.append(f"Also held out, for sharing samples with what is: {names}.")
         return tested, notices
 
 
@@ -251,7 +319,8 @@ class AsPublished(Parameters):
         if paper.unit == "recording":
             plan = LeaveRecordingOut(models=paper.models, max_folds=folds).plan(cases, paper, seed)
             others = (notice for notice in plan.notices if notice != KNOWN_PEOPLE)
-            return Plan(plan.splits, (*notices, *others), KNOWN_PEOPLE)
+            # A paper's figure is read as one for any patient, whatever its models were.
+            return Plan.of(plan.splits, (*notices, *others), own_models=False)
         lots = [
             Lot(seed, number, 0, paper.test_share)
             if paper.test_share
@@ -263,12 +332,7 @@ class AsPublished(Parameters):
             for prefix, cohort in _cohorts(cases, paper.models).items()
             for number, lot in enumerate(lots, 1)
         )
-        return Plan(
-            tuple(splits),
-            tuple(notices),
-            "Windows were split at random, so the model was trained on the seconds just before "
-            "and after those that it is tested on.",
-        )
+        return Plan.of(splits, notices)
 
 
 def default_protocol(cases: Sequence[Case]) -> LeavePatientOut | LeaveRecordingOut:
@@ -283,10 +347,13 @@ def _plan_or_refuse(kind: str, splits: list[Split], notices: list[str], lonely: 
         )
     if lonely:
         notices.append(f"Not tested, for want of a second recording: {listed(lonely)}.")
-    return Plan(tuple(splits), tuple(dict.fromkeys(notices)))
+    plan = Plan.of(splits, notices)
+    if plan.question == OWN_PATIENT:
+        return replace(plan, notices=(KNOWN_PEOPLE, *plan.notices))
+    return plan
 
 
 Protocol = Annotated[
-    LeavePatientOut | LeaveRecordingOut | Chronological | Holdout | AsPublished,
+    LeavePatientOut | LeaveSiteOut | LeaveRecordingOut | Chronological | Holdout | AsPublished,
     Field(discriminator="kind"),
 ]

@@ -8,8 +8,10 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.cluster.hierarchy import DisjointSet
 
 from ictal.cases import Case
+from ictal.protocols.sharing import sharing_of
 
 Grouping = Literal["person", "recording", "stretch", "window"]
 
@@ -79,11 +81,22 @@ class Split:
 
 @dataclass(frozen=True)
 class Plan:
-    """A protocol's folds, and why their figures flatter the method if they do."""
+    """A protocol's folds: why their figures flatter the method, or else what they answer."""
 
     splits: tuple[Split, ...]
     notices: tuple[str, ...] = ()
     optimistic: str | None = None
+    question: str | None = None
+
+    @classmethod
+    def of(
+        cls, splits: Iterable[Split], notices: Iterable[str], *, own_models: bool = True
+    ) -> "Plan":
+        """Judged by what the folds share, as :func:`sharing_of` does."""
+        splits = tuple(splits)
+        sides = ((split.train.cases, split.test.cases) for split in splits)
+        sharing = sharing_of(sides, own_models=own_models)
+        return cls(splits, tuple(dict.fromkeys(notices)), *sharing)
 
 
 def natural_order(case: Case) -> tuple[object, ...]:
@@ -101,6 +114,19 @@ def by_person(cases: Iterable[Case]) -> dict[str, list[Case]]:
     for case in cases:
         people.setdefault(case.person, []).append(case)
     return {" + ".join(dict.fromkeys(c.patient for c in own)): own for own in people.values()}
+
+
+def by_samples(cases: Sequence[Case]) -> list[list[Case]]:
+    """The recordings in their order, with those that share samples in one group."""
+    joined = DisjointSet(case.key for case in cases)
+    for case in cases:
+        for key in case.duplicates or ():
+            if key in joined:
+                joined.merge(case.key, key)
+    groups: dict[str, list[Case]] = {}
+    for case in cases:
+        groups.setdefault(joined[case.key], []).append(case)
+    return list(groups.values())
 
 
 def listed(names: Iterable[str], most: int = 5) -> str:

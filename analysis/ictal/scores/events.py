@@ -51,7 +51,7 @@ def event_figures(patients: Sequence[EventTally], unscored: str | None) -> dict[
         names = (*RATIOS, *EventTally._fields)
         empty = dict.fromkeys((*names, "false_alarms_interval", "note"))
         return empty | {
-            "pooled": dict.fromkeys(RATIOS),
+            "pooled": dict.fromkeys((*RATIOS, "false_alarms_interval")),
             "undefined": dict.fromkeys(names, unscored),
         }
 
@@ -65,9 +65,15 @@ def event_figures(patients: Sequence[EventTally], unscored: str | None) -> dict[
         **total._asdict(),
         "false_alarms_interval": poisson_interval(counts, days) if recorded else None,
         "note": _too_few_hours(total.hours, len(recorded)),
-        "pooled": _ratios(total),
+        "pooled": _ratios(total)
+        | {"false_alarms_interval": pooled_interval(total.false_alarms, total.hours)},
         "undefined": {name: _WHY_UNDEFINED[name] for name in RATIOS if not defined[name]},
     }
+
+
+def pooled_interval(false_alarms: int, hours: float) -> list[float] | None:
+    """The exact Poisson interval of so many false alarms in so many hours, as a daily rate."""
+    return poisson_interval([false_alarms], [hours / 24]) if hours else None
 
 
 def _too_few_hours(hours: float, patients: int) -> str | None:

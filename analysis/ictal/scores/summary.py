@@ -32,9 +32,9 @@ def summarise(evaluation: Evaluation) -> dict[str, Any]:
     Returns
     -------
     A dictionary fit for JSON. ``window``, ``event`` and ``latency_s`` hold the overall figures;
-    ``patients``, ``folds`` and ``bands`` hold the same three for each of those, and ``seizures``
-    each seizure's latency. A figure that is undefined is ``None``, with its reason under
-    ``undefined``; 95% intervals are under ``intervals``. docs/evaluation.md lists the keys.
+    ``sites``, ``patients``, ``folds`` and ``bands`` hold the same three for each of those, and
+    ``seizures`` each seizure's latency. A figure that is undefined is ``None``, with its reason
+    under ``undefined``; 95% intervals are under ``intervals``. docs/evaluation.md lists the keys.
     """
     parts = evaluation.predictions
     outcomes = _outcomes(parts)
@@ -63,6 +63,15 @@ def summarise(evaluation: Evaluation) -> dict[str, Any]:
         "recordings": len({part.key for part in parts}),
         **summary,
         "seconds_per_window": evaluation.seconds_per_window,
+        "sites": {
+            name: {
+                "people": len({each.part.person for each in own}),
+                "recordings": len({each.part.key for each in own}),
+            }
+            | _figures(own)
+            for name, own in grouped(outcomes, lambda each: each.part.study).items()
+            if name
+        },
         "patients": patients,
         "folds": [
             {

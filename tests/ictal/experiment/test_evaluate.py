@@ -133,7 +133,7 @@ def test_memory_is_bounded_by_the_settings_and_not_by_the_study(tmp_path, monkey
     samples = np.random.default_rng(0).standard_normal((1, 4 * 5_000))
     long = write_case(tmp_path, "p", 0, samples, [(900, 960)], rate_hz=4, labels=["C3"])
     recording = long.open()  # Once: its 5,000 records are slow to scan while memory is traced.
-    long = replace(long, open=lambda: recording)
+    long = replace(long, open=lambda: recording, duplicates=frozenset())
     cases = [
         replace(long, key=f"{n}", name=f"{n}", patient=f"p{n % 3}", person=f"p{n % 3}")
         for n in range(15)

@@ -15,6 +15,7 @@ from ictal.protocols import (
     InnerFolds,
     LeavePatientOut,
     LeaveRecordingOut,
+    LeaveSiteOut,
     PaperSplit,
     default_protocol,
 )
@@ -141,3 +142,84 @@ def test_inner_folds_keep_a_person_whole():
 def test_the_default_is_the_strictest_protocol_possible():
     assert default_protocol(cohort([2, 2, 2])).kind == "leave-patient-out"
     assert default_protocol(cohort([2, 2])).kind == "leave-recording-out"
+
+
+def at_sites(*sites):
+    """Each site is a text of its people; a capital has seizures there."""
+    return [
+        Case(f"{n}/{p}", p, f"{n}/{p}", p.lower(), None, ((1, 2),) if p.isupper() else (), f"s{n}")
+        for n, people in enumerate(sites)
+        for p in people
+    ]
+
+
+@given(st.lists(st.sets(st.sampled_from("abcdEFGH"), min_size=2), min_size=2, max_size=4))
+def test_leave_site_out_tests_each_recording_once_and_on_strangers(sites):
+    cases = at_sites(*map(sorted, sites))
+    plan = LeaveSiteOut(max_folds=3).plan(cases, PAPER, 0)
+    assert held_out(plan) == sorted(case.key for case in cases)
+    assert plan.optimistic is None
+    for split in plan.splits:
+        (site,) = of(split.test, "study")
+        assert not of(split.train, "person") & of(split.test, "person")
+        if site in of(split.train, "study"):
+            assert any(f"Without {site}, training" in notice for notice in plan.notices)
+
+
+def test_sites_with_and_without_seizures_are_left_out_whole():
+    plan = LeaveSiteOut().plan(at_sites("AB", "CD", "ef"), PAPER, 0)
+    assert [(split.name, len(split.train.cases)) for split in plan.splits] == [
+        ("s0", 4),
+        ("s1", 4),
+        ("s2", 4),
+    ]
+    assert ("site that it never saw" in plan.question, plan.notices) == (True, ())
+
+
+@pytest.mark.parametrize(("most", "how"), [(3, "in turn"), (2, "in 2 groups")])
+def test_the_site_that_holds_all_seizures_has_its_people_left_out_instead(most, how):
+    plan = LeaveSiteOut(max_folds=most).plan(at_sites("ABC", "de"), PAPER, 0)
+    assert [of(split.test, "study") for split in plan.splits] == [{"s0"}] * most + [{"s1"}]
+    assert all(of(split.train, "study") == {"s0", "s1"} for split in plan.splits[:most])
+    assert f"its people were left out {how} instead" in plan.notices[0]
+    assert "people whom it never saw" in plan.question
+
+
+@pytest.mark.parametrize(("sites", "lack"), [(["AB"], "sites"), (["A", "a"], "people")])
+def test_leave_site_out_needs_two_sites_and_two_people(sites, lack):
+    with pytest.raises(InputError, match=f"two or more {lack}"):
+        LeaveSiteOut().plan(at_sites(*sites), PAPER, 0)
+
+
+@pytest.mark.parametrize("kind", [LeaveRecordingOut, Chronological])
+def test_knowing_the_person_flatters_one_model_for_all_but_not_a_patients_own(kind):
+    shared = kind(models="one-for-all").plan(cohort([2, 2, 2]), PAPER, 0)
+    assert ("recognising the person" in shared.optimistic, shared.question) == (True, None)
+    for models, sizes in [("per-patient", [2, 2, 2]), ("one-for-all", [2, 2])]:
+        own = kind(models=models).plan(cohort(sizes), PAPER, 0)
+        assert (own.optimistic, "a patient's own model" in own.question) == (None, True)
+
+
+def test_with_one_recording_each_leaving_out_recordings_leaves_out_people():
+    plan = LeaveRecordingOut(models="one-for-all").plan(cohort([1, 1, 1, 0]), PAPER, 0)
+    assert (plan.optimistic, plan.notices) == (None, ())
+    assert "people whom it never saw" in plan.question
+
+
+@pytest.mark.parametrize(
+    "protocol", [LeaveRecordingOut(), Chronological(), Holdout(holdout=["p0_0"])]
+)
+def test_recordings_that_share_samples_stay_on_one_side(protocol):
+    links = {"0/0": {"0/2"}, "0/2": {"0/0", "0/3"}, "0/3": {"0/2"}}
+    cases = [replace(c, duplicates=frozenset(links.get(c.key, ()))) for c in cohort([5, 0])]
+    plan = protocol.plan(cases, PAPER, 0)
+    assert {len(of(split.test, "key") & set(links)) for split in plan.splits} - {0} == {3}
+    assert plan.optimistic is None
+    (inner, *_) = InnerFolds.candidates("recording", [(case, 5, 5) for case in cases], 5, 20, 0)
+    assert (len({inner.dealt[key] for key in links}), len(set(inner.dealt.values()))) == (1, 3)
+
+
+def test_folds_that_part_two_copies_are_optimistic_and_name_both():
+    first, second = cohort([1, 1, 0])
+    cases = [replace(first, duplicates={second.key}), replace(second, duplicates={first.key})]
+    assert "p1_0.edf and p0_0.edf share" in LeavePatientOut().plan(cases, PAPER, 0).optimistic
