@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 from datetime import datetime, time
 from typing import Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator
 
 from ictal.intervals import Interval
 from ictal.parameters import Parameters
 from ictal.read import Recording
+
+Answer = Literal["seizure", "start", "end", "other", "seizure-free"]
+"""What a person says that a wording means."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class KnownRecording:
     start : The true local start, not a shifted one, if the labels hold dates.
     start_clock : The start's time of day, where the date is unknown.
     rate_hz : Needed only for labels that count samples.
+    time_zone : That of its clock, such as ``Europe/Rome``; by default, the options' one.
     """
 
     name: str
@@ -29,6 +34,7 @@ class KnownRecording:
     start_clock: time | None = None
     gaps: tuple[Interval, ...] = ()
     rate_hz: float | None = None
+    time_zone: str = ""
 
     @classmethod
     def of(cls, name: str, recording: Recording) -> Self:
@@ -67,7 +73,15 @@ class LabelOptions(Parameters):
         default="",
         max_length=40,
         title="Encoding",
-        description="The text's encoding, such as cp1250, if names come out wrong.",
+        description="The encoding of label files and annotations, such as cp1250 or gbk, if they "
+        "come out wrong.",
+    )
+    time_zone: str = Field(
+        default="",
+        max_length=60,
+        title="Time zone",
+        description="Where the recording was made, such as Europe/Rome. It places times of day "
+        "after a change of the clocks, and times that state a zone.",
     )
     time_format: Literal["auto", "elapsed", "clock"] = Field(
         default="auto",
@@ -85,11 +99,31 @@ class LabelOptions(Parameters):
         title="Start of the clock",
         description="Whose start time to trust where the recording and the label file disagree.",
     )
+    wordings: dict[str, Answer] = Field(
+        default_factory=dict,
+        title="Meanings of wordings",
+        description="What annotation texts and event types mean: seizure, start, end, other (not a "
+        "seizure) or seizure-free (the whole recording has none).",
+    )
+    token_duration_s: float = Field(
+        default=1.0,
+        ge=0,
+        le=60,
+        title="Token duration (s)",
+        description="Many programs give every marker a short duration. A marker that lasts no "
+        "longer than this needs an end mark. Set 0 if such short seizures are real.",
+    )
+    scored_events: Literal["auto", "labels"] = Field(
+        default="auto",
+        title="Events with scores",
+        description="A file that looks like a detector's output is not taken, unless this says "
+        "that it holds a person's labels.",
+    )
     seizure_texts: tuple[str, ...] | None = Field(
         default=None,
         title="Texts that mean a seizure",
         description="The annotation texts or event types that mark a seizure, its start or its "
-        "end. If not given, the suggested ones are used.",
+        "end. Every other text is then taken to mark none.",
     )
     end_texts: tuple[str, ...] = Field(
         default=(),
@@ -120,3 +154,12 @@ class LabelOptions(Parameters):
         except (LookupError, ValueError):
             raise ValueError(f"“{encoding}” is not a known encoding; try utf-8 or cp1252") from None
         return encoding
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_a_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name or "UTC")
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f"“{name}” is not a known time zone; try Europe/Rome or UTC") from None
+        return name
