@@ -20,6 +20,7 @@ from ictalab.experiments.models import Run
 from ictalab.operations.backups import restore
 from ictalab.registry.models import Version
 from ictalab.studies.access import open_stored
+from ictalab.studies.duplicates import queue_fingerprinting
 from ictalab.studies.models import LabelFile, Recording
 from tests.support.registry import fetched
 from tests.support.studies import Api
@@ -143,6 +144,16 @@ def test_redoing_an_added_seizure_of_the_release_restores_only_the_mark(api):
     undone = stored("d/added-undone").label_changes.first()
     review = api("POST", f"/label-changes/{undone.pk}/undo")["review"]
     assert (review["status"], len(review["marks"])) == ("open", 1)
+
+
+def test_its_duplicates_are_found_within_the_team(api, run_jobs):
+    path = f"/recordings/{stored('a/imported').pk}"
+    assert api("GET", path)["is_fingerprinted"] is False
+    queue_fingerprinting()
+    run_jobs()
+    assert [one["id"] for one in api("GET", path)["duplicates"]] == [str(stored("f/copy").pk)]
+    assert Recording.objects.exclude(duplicates=None).count() == 2
+    assert not Recording.objects.filter(is_fingerprinted=False).exists()
 
 
 def test_its_run_repeats_and_its_model_detects(api, run_jobs):

@@ -119,6 +119,10 @@ class Recording(Identified):
     # Without this, no seizures would mean both "seizure-free" and "no one has looked".
     is_labelled = models.BooleanField(default=False)
 
+    # Those of the team that share samples with it. They are known once it has its landmarks.
+    duplicates = models.ManyToManyField("self")
+    is_fingerprinted = models.BooleanField(default=False)
+
     team_path = "patient__study__team"
     objects = TeamQuerySet.as_manager()
 
@@ -133,6 +137,11 @@ class Recording(Identified):
             ),
             models.Index(
                 fields=["patient"], condition=models.Q(is_labelled=False), name="unlabelled"
+            ),
+            models.Index(
+                fields=["patient"],
+                condition=models.Q(is_fingerprinted=False),
+                name="not_fingerprinted",
             ),
         ]
 
@@ -231,6 +240,18 @@ class Recording(Identified):
     def is_partly_labelled(self) -> bool:
         """It has marks, but no one has said that the rest of it holds no seizure."""
         return not self.is_labelled and bool(self.seizures.all())
+
+
+class Landmark(models.Model):
+    """One entry of a recording's :class:`ictal.datasets.duplicates.SampleFingerprint`."""
+
+    pk = models.CompositePrimaryKey("hash", "recording")
+    hash = models.BigIntegerField()
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="landmarks")
+    position = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return f"Landmark at sample {self.position}"
 
 
 class Source(models.TextChoices):

@@ -10,6 +10,7 @@ from ictalab.studies import patients, recordings, seizures
 from ictalab.studies.access import ready_recordings, visible_recording, visible_study
 from ictalab.studies.annotations import annotations_of, redacted
 from ictalab.studies.api.schemas import RecordingDetailOut, RecordingOut, Text
+from ictalab.studies.duplicates import named_duplicates, with_duplicates
 from ictalab.studies.models import Recording
 from ictalab.studies.views import downloads
 from ictalab.web.pages import Request
@@ -51,8 +52,12 @@ class AnnotationOut(Schema):
 
 @router.get("/studies/{uuid:study_id}/recordings", response=list[RecordingOut])
 @paginate
-def list_recordings(request: Request, study_id: UUID, patient_id: UUID | None = None) -> Any:
+def list_recordings(
+    request: Request, study_id: UUID, patient_id: UUID | None = None, duplicates: bool = False
+) -> Any:
+    """With `duplicates`, only those that share samples with another of the team's."""
     ready = ready_recordings(visible_study(request.user, study_id))
+    ready = (with_duplicates(ready) if duplicates else ready).prefetch_related(named_duplicates())
     return ready.filter(patient=patient_id) if patient_id else ready
 
 

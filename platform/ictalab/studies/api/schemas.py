@@ -59,6 +59,13 @@ class SignalOut(Schema):
     unit: str
 
 
+class DuplicateOut(Schema):
+    id: UUID
+    path: str
+    study_id: UUID = Field(alias="patient.study_id")
+    study: str = Field(alias="patient.study.name")
+
+
 class RecordingOut(Schema):
     id: UUID
     name: str
@@ -79,6 +86,8 @@ class RecordingOut(Schema):
     is_labelled: bool = Field(description="If not, having no seizures says nothing.")
     is_partly_labelled: bool = Field(description="It has marks, but is not fully reviewed.")
     seizures: list[SeizureOut]
+    duplicates: list[DuplicateOut] = Field(description="The team's that share samples with it.")
+    is_fingerprinted: bool = Field(description="If not, having no duplicates says nothing yet.")
 
 
 class RecordingDetailOut(RecordingOut):

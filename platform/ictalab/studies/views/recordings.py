@@ -1,6 +1,7 @@
 from uuid import UUID
 
 from django.contrib import messages
+from django.db.models import prefetch_related_objects
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -11,6 +12,7 @@ from ictalab.accounts.permissions import Ability, require
 from ictalab.studies import patients, recordings, seizures
 from ictalab.studies.access import study_context, visible_recording
 from ictalab.studies.annotations import annotations_of, redacted
+from ictalab.studies.duplicates import named_duplicates
 from ictalab.studies.forms import RecordingForm, SeizureForm, UnitForm, posted_count
 from ictalab.studies.models import Recording, Seizure
 from ictalab.web.pages import Request, errors_into, page_of, submitted
@@ -45,6 +47,7 @@ def detail(request: Request, recording_id: UUID) -> HttpResponse:
             patients.move_recording(user=request.user, recording=recording, name=name, code=code)
             messages.success(request, "The recording is saved.")
             return redirect(recording)
+    prefetch_related_objects([recording], named_duplicates())
     page = page_of(request, annotations_of(recording), 25)
     context = {
         "recording": recording,

@@ -11,6 +11,7 @@ from ictal.errors import InputError
 from ictalab.accounts.permissions import Ability, require, teams_where
 from ictalab.studies import recordings, services
 from ictalab.studies.access import ready_recordings, study_context, visible_study
+from ictalab.studies.duplicates import named_duplicates, not_fingerprinted, with_duplicates
 from ictalab.studies.electrodes import lacks_in
 from ictalab.studies.forms import NewStudyForm, StudyForm
 from ictalab.studies.models import Study
@@ -41,11 +42,16 @@ def detail(request: Request, study_id: UUID) -> HttpResponse:
     ready = listed = ready_recordings(study)
     if search := request.GET.get("q", "").replace("\0", "").strip():
         listed = ready.filter(Q(name__icontains=search) | Q(patient__code__icontains=search))
+    if only_duplicates := "duplicates" in request.GET:
+        listed = with_duplicates(listed)
     lacks = lacks_in(study, naming=20)
     context = {
         "totals": counted_studies(Study.objects.filter(pk=study.pk)).get(),
         "search": search,
-        "page": page_of(request, listed),
+        "page": page_of(request, listed.prefetch_related(named_duplicates())),
+        "only_duplicates": only_duplicates,
+        "n_duplicates": with_duplicates(ready).count(),
+        "n_not_compared": not_fingerprinted().filter(patient__study=study).count(),
         "lacks": lacks,
         "n_lacking": sum(lack.n_recordings for lack in lacks),
         "n_not_bipolar": sum(lack.n_recordings for lack in lacks if lack.for_bipolar),
