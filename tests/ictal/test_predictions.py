@@ -1,6 +1,7 @@
 import io
 import json
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ from ictal.errors import InputError
 from ictal.predictions import Evaluation, Table, View
 from ictal.scores import summarise
 from tests.support.predictions import evaluation_of, noisy, scored
+
+RELEASE = Path(__file__).parent / "release1_evaluations"
 
 
 def saved(evaluation):
@@ -58,3 +61,8 @@ def test_a_damaged_byte_is_refused_or_changes_nothing():
         except InputError:
             outcomes.add("refused")
     assert outcomes == {9, "refused"}
+
+
+@pytest.mark.parametrize(("name", "auc"), json.loads((RELEASE / "auc.json").read_text()).items())
+def test_the_first_releases_evaluations_open_with_their_figures(name, auc):
+    assert summarise(Evaluation.load(RELEASE / f"{name}.zip"))["window"]["auc"] == auc
