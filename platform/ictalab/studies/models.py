@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from ictal.intervals import Interval, unite
 from ictalab.accounts.models import Identified, Team, TeamQuerySet, User
+from ictalab.studies.wording_models import Wording as Wording  # Django finds models here.
 
 
 def random_shift_days() -> int:
