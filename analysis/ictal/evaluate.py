@@ -114,6 +114,7 @@ def _run(prepared: Prepared, signals: Signals, progress: Progress) -> Evaluation
         folds=tuple(folds),
         notices=tuple(dict.fromkeys(notices)),
         optimistic=prepared.plan.optimistic,
+        question=prepared.plan.question,
         views=tuple(method.views(outcome)),
         seconds_per_window=_seconds_per_window(outcome.detector, by_key[outcome.shown.key]),
     )

@@ -62,13 +62,13 @@ class SeizureDetector(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """``groups`` names each epoch's person. The folds that calibrate then keep them whole."""
-        epochs, (classes, ictal) = as_windows(X), np.unique(y, return_inverse=True)
-        people = np.zeros(len(epochs)) if groups is None else np.asarray(groups)
+        epochs, (classes, ictal) = as_windows(X), _numbered(y, "labels")
+        names, people = _numbered(np.zeros(len(epochs)) if groups is None else groups, "groups")
         if len(classes) != 2 or ictal.shape != (len(epochs),) or people.shape != ictal.shape:
             raise InputError("Each epoch needs one label and group, and there must be two classes.")
         recipe, sources, cases = self._recipe(epochs), {}, []
-        for person in np.unique(people):
-            key, own = f"group {person}", people == person
+        for number, name in enumerate(names):
+            key, own = f"group {name}", people == number
             sources[key] = self._source(epochs[own], recipe.features)
             seizures = tuple(
                 map(tuple, np.array(_stretches(sources[key]))[ictal[own] == 1].tolist())
@@ -155,6 +155,22 @@ class _InMemory(Signals):
 
     def _source(self, case: Case) -> ChannelSource:
         return at_working_rate(self._sources[case.key], self.settings)
+
+
+def _numbered(given: ArrayLike, what: str) -> tuple[NDArray, NDArray[np.intp]]:
+    """The different values in order, and the place of each given one among them."""
+    if not all(map(_is_given, np.asarray(given, dtype=object).flat)):
+        raise InputError(f"Some of the {what} are missing. Each epoch needs one.")
+    try:
+        return np.unique(given, return_inverse=True)
+    except TypeError:  # Numbers among text have no order. NumPy reads a list of them as text, too.
+        return np.unique(np.asarray(given).astype(str), return_inverse=True)
+
+
+def _is_given(value: object) -> bool:
+    """NaN differs from itself, and pandas' NA cannot say whether it does."""
+    is_itself = value == value
+    return value is not None and isinstance(is_itself, bool | np.bool_) and bool(is_itself)
 
 
 def _stretches(source: ChannelSource) -> tuple[Interval, ...]:

@@ -5,7 +5,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from os import PathLike
 from typing import IO, Any
 
@@ -15,19 +15,22 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 from plotly.utils import PlotlyJSONEncoder
 
+from ictal.cases import title_of
 from ictal.errors import InputError
 from ictal.events import Alarm, AlarmRule, raise_alarms
 from ictal.intervals import Interval, unite
+from ictal.protocols.sharing import Origin, sharing_of
 
 __all__ = ["Evaluation", "FoldReport", "RecordingPredictions", "Table", "View"]
 
 _FORMAT = "ictal-evaluation"
-_VERSION = 1
+_VERSION = 2
 _ARRAYS = {"start_s": np.float64, "end_s": np.float64, "ictal": np.bool_, "score": np.float64}
 _UNREADABLE = (
     zipfile.BadZipFile,
     zlib.error,
     EOFError,
+    IndexError,
     KeyError,
     RuntimeError,
     TypeError,
@@ -163,6 +166,7 @@ class Evaluation:
     spec : The experiment's settings, as JSON.
     notices : Whatever was adapted or bounded, for the user.
     optimistic : Why the split leaks, or ``None`` if it does not.
+    question : What the figures answer, unless they are optimistic.
     seconds_per_window : Computing time to decide on one window.
     published : The paper's figures, by the names ``auc``, ``accuracy``, ``sensitivity``,
         ``specificity`` (fractions) and ``latency_s``; a value is a number or a [low, high] range.
@@ -180,6 +184,7 @@ class Evaluation:
     published: Mapping[str, Any] = field(default_factory=dict)
     published_note: str = ""
     honest: "Evaluation | None" = None
+    question: str | None = None
 
     def save(self, target: str | PathLike[str] | IO[bytes]) -> None:
         """Write one ZIP file of JSON and Parquet."""
@@ -188,8 +193,14 @@ class Evaluation:
             archive.writestr("evaluation.json", json.dumps(record, cls=PlotlyJSONEncoder))
 
     @staticmethod
-    def load(source: str | PathLike[str] | IO[bytes]) -> "Evaluation":
-        """Read what :meth:`save` wrote, in this or any earlier version."""
+    def load(
+        source: str | PathLike[str] | IO[bytes], *, origins: Sequence[Origin] = ()
+    ) -> "Evaluation":
+        """Read what :meth:`save` wrote, in this or any earlier version.
+
+        Format 1 took ``optimistic`` from the protocol's name, so its folds are judged now. It
+        knows only the tested recordings, and no copies: ``origins`` can tell it the rest.
+        """
         try:
             with zipfile.ZipFile(source) as archive:
                 record = json.loads(archive.read("evaluation.json"))
@@ -197,10 +208,38 @@ class Evaluation:
                     raise KeyError("format")
                 version = record.pop("version")
                 if version <= _VERSION:
-                    return _restore(record, archive, "")
+                    evaluation = _restore(record, archive, "")
+                    return _judged(evaluation, origins) if version == 1 else evaluation
         except _UNREADABLE as error:
             raise InputError("This is not a stored evaluation, or it is damaged.") from error
         raise InputError(f"This evaluation has format {version}: it needs a newer Ictalab.")
+
+
+def _judged(evaluation: Evaluation, origins: Sequence[Origin]) -> Evaluation:
+    honest = evaluation.honest and _judged(evaluation.honest, origins)
+    if evaluation.optimistic or not any(fold.train_keys for fold in evaluation.folds):
+        return replace(evaluation, honest=honest)
+    known = {
+        part.key: Origin(part.key, title_of(part.patient, part.name), part.person, part.study)
+        for part in evaluation.predictions
+    } | {origin.key: origin for origin in origins}
+    protocol, sides = evaluation.spec.get("protocol", {}), []
+    for fold in evaluation.folds:
+        test = [known[key] for key in fold.test_keys]
+        untested = [key for key in fold.train_keys if key not in known]
+        # The protocol tells whose the others are: the patient's own, or each person's first.
+        people = []
+        if protocol.get("models") == "per-patient":
+            people = [test[0].person] * len(untested)
+        elif protocol.get("kind") == "chronological":
+            people = sorted({each.person for each in test})
+        owners = dict(zip(untested, people, strict=False))
+        train = [
+            known.get(key) or Origin(key, key, owners.get(key, key), test[0].study)
+            for key in fold.train_keys
+        ]
+        sides.append((train, test))
+    return replace(evaluation, honest=honest, **sharing_of(sides)._asdict())
 
 
 def _attributes(record: Any, *without: str) -> dict[str, Any]:

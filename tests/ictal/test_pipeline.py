@@ -1,6 +1,7 @@
 import copy
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.pipeline import make_pipeline
@@ -10,7 +11,7 @@ from ictal.errors import InputError
 from ictal.methods import METHODS
 from ictal.pipeline import SeizureDetector
 from ictal.synthetic import synthetic_eeg
-from tests.support.cases import quick
+from tests.support.cases import CHEAP, quick
 
 NAMES = ("FP1-F7", "F7-P7", "P7-O1")
 
@@ -47,6 +48,17 @@ def test_a_pipeline_is_searched_across_patients():
     search = GridSearchCV(pipeline, grid, cv=GroupKFold(2), scoring="roc_auc", error_score="raise")
     assert search.fit(samples / 1e6, labels, groups=patients).best_score_ > 0.9
     assert (search.predict(samples / 1e6) == labels).mean() > 0.9
+
+
+def test_groups_may_mix_numbers_and_text_but_none_may_be_missing():
+    samples, labels, patients = epochs(6)
+    estimator = SeizureDetector("training-builder", settings=CHEAP)
+    mixed = np.array([0, "1", 2], dtype=object)[patients]
+    expected = estimator.fit(samples, labels, patients).predict_proba(samples)
+    assert (estimator.fit(samples, labels, mixed).predict_proba(samples) == expected).all()
+    for missing in (None, np.nan, pd.NA):
+        with pytest.raises(InputError, match="Some of the groups are missing"):
+            estimator.fit(samples, labels, [missing, *mixed[1:]])
 
 
 def test_epochs_that_cannot_be_used_are_refused():

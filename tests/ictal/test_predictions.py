@@ -65,4 +65,7 @@ def test_a_damaged_byte_is_refused_or_changes_nothing():
 
 @pytest.mark.parametrize(("name", "auc"), json.loads((RELEASE / "auc.json").read_text()).items())
 def test_the_first_releases_evaluations_open_with_their_figures(name, auc):
-    assert summarise(Evaluation.load(RELEASE / f"{name}.zip"))["window"]["auc"] == auc
+    summary = summarise(Evaluation.load(RELEASE / f"{name}.zip"))
+    assert summary["window"]["auc"] == auc
+    assert bool(summary["optimistic"]) == ("one-for-all" in name) == (not summary["question"])
+    assert ("own model" in (summary["question"] or "")) == ("per-patient" in name)

@@ -106,7 +106,10 @@ def mark_duplicates(
 def duplicate_notices(cases: Sequence[Case]) -> list[str]:
     """Names each marked recording together with those that it shares samples with."""
     several = len({case.study for case in cases}) > 1
-    titles = {c.key: f"{c.title} ({c.study})" if several else c.title for c in cases}
+    titles = {
+        c.key: f"{c.title} ({c.study})" if several and f"{c.study}/" not in c.title else c.title
+        for c in cases
+    }
     lines, named = [], set[str]()
     for case in cases:
         copies = titles.keys() & (case.duplicates or ())
@@ -120,7 +123,7 @@ def duplicate_notices(cases: Sequence[Case]) -> list[str]:
         lines = [" ".join(lines)]
     return [
         *lines,
-        "Recordings that share samples are taken as one person's, and are not parted by a split. "
+        "Recordings that share samples are taken as one person's, and kept together in splits. "
         "What they share counts twice in the figures: remove the copies if you can.",
     ]
 

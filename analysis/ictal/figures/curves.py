@@ -9,6 +9,7 @@ from sklearn.metrics import precision_recall_curve, roc_curve
 from ictal.figures import theme
 from ictal.figures.theme import Figure, axis, escape, figure
 from ictal.predictions import RecordingPredictions
+from ictal.scores.curve import CurvePoint
 from ictal.scores.windows import pool
 
 Curve = dict[str, list[float]]
@@ -72,7 +73,7 @@ def _threshold_marker(x: float | None, y: float | None) -> dict[str, Any]:
 
 def threshold_positions(figures: Mapping[str, Any]) -> dict[str, tuple[float | None, float | None]]:
     """Where one threshold's figures lie on each plot that marks it."""
-    window, event = figures["window"], figures["event"]
+    window, event = figures["window"], figures["event"]["pooled"]
     alarmed = None if window["specificity"] is None else 1 - window["specificity"]
     return {
         "roc": (alarmed, window["sensitivity"]),
@@ -156,14 +157,30 @@ def confusion_matrix(window: Mapping[str, Any]) -> Figure:
     return figure([heatmap], x=x, y=axis("Marked", autorange="reversed", **fixed), height=_HEIGHT)
 
 
-def trade_off_points(points: Sequence[Mapping[str, Any]]) -> dict[str, list[float]] | None:
-    """Event sensitivity (``y``) and false alarms a day (``x``) by threshold (``customdata``)."""
-    if points[0]["event"]["sensitivity"] is None:
-        return None
+def trade_off_points(points: Sequence[CurvePoint]) -> dict[str, list[Any]]:
+    """Seizures found (``y``) and false alarms a day (``x``) by threshold (``customdata``).
+
+    From the highest threshold down, false alarms grow to a peak. Below it the alarms run together
+    into a few long ones. Those points would flatter, and are left out.
+    """
+    ordered = sorted(points, key=lambda point: point.threshold)
+    counts = [point.false_alarms for point in ordered]
+    peak = counts.index(max(counts))
+    # With no false alarm at all, the curve ends where the most seizures are found.
+    if not counts[peak]:
+        peak = max(range(len(ordered)), key=lambda number: (ordered[number].found, number))
+    shown = ordered[peak:]
     return {
-        "x": [point["event"]["false_alarms_per_day"] for point in points],
-        "y": [point["event"]["sensitivity"] for point in points],
-        "customdata": [point["threshold"] for point in points],
+        "x": [point.false_alarms_per_day for point in shown],
+        "y": [point.sensitivity for point in shown],
+        "customdata": [point.threshold for point in shown],
+        "text": [
+            f"{p.found:,} of {p.seizures:,} seizures found<br>"
+            f"{p.false_alarms:,} false alarms in {p.hours:,.2f} h: "
+            f"{p.false_alarms_per_day:,.1f} a day "
+            f"(95%: {p.interval[0]:,.1f} to {p.interval[1]:,.1f})"
+            for p in shown
+        ],
     }
 
 
@@ -171,22 +188,32 @@ def trade_off(
     runs: Sequence[tuple[str, Curve | None, bool]], summary: Mapping[str, Any] | None = None
 ) -> Figure:
     """Seizures found against false alarms as the threshold falls; a ``summary``'s own is marked."""
-    hover = (
-        "Threshold %{customdata:.2f}: %{y:.0%} found, %{x:.1f} false alarms a day<extra></extra>"
-    )
+    hover = "Threshold %{customdata:.2f}: %{text}<extra></extra>"
     traces = [
         {"type": "scatter", "name": escape(name), **points, "hovertemplate": hover}
-        | {"mode": "lines+markers", "marker": {"size": 4}}
-        | {"line": _run_line(number, optimistic) | {"width": 1}}
+        | {"mode": "lines+markers", "marker": {"size": 5}}
+        | {"line": _run_line(number, optimistic) | {"width": 1.5}}
         for number, (name, points, optimistic) in enumerate(runs)
         if points
     ]
+    title = "False alarms per day"
     if summary:
-        traces.append(_threshold_marker(*threshold_positions(summary)["trade-off"]))
+        traces.append(_operating_point(summary))
+        title += f" (from {summary['event']['hours']:,.2f} hours of EEG)"
     return figure(
         traces,
-        x=axis("False alarms per day", rangemode="tozero"),
-        y=axis("Seizures found (%)", **_RATE),
+        x=axis(title, rangemode="tozero"),
+        y=axis("Seizures found (% of all)", **_RATE),
         height=_HEIGHT,
         showlegend=True,
     )
+
+
+def _operating_point(summary: Mapping[str, Any]) -> dict[str, Any]:
+    pooled = summary["event"]["pooled"]
+    rate, (low, high) = pooled["false_alarms_per_day"], pooled["false_alarms_interval"]
+    bar = {"array": [high - rate], "arrayminus": [rate - low], "color": theme.FALSE_ALARM}
+    return _threshold_marker(rate, pooled["sensitivity"]) | {
+        "name": "Operating point, with 95% interval",
+        "error_x": bar | {"symmetric": False, "thickness": 1.5},
+    }

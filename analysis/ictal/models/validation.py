@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from ictal.cases import Case
+from ictal.datasets.duplicates import duplicate_notices, mark_duplicates
 from ictal.errors import InputError
 from ictal.evaluate import predictions_of
 from ictal.models.card import FIXED_MODEL
@@ -15,6 +16,7 @@ from ictal.protocols import Part
 from ictal.protocols.splits import listed, natural_order
 
 _MOST_WARNINGS = 10
+_UNSEEN = "How well does this model work on recordings that it was not trained on?"
 
 
 def evaluate_model(
@@ -31,9 +33,12 @@ def evaluate_model(
         If that leaves none.
     """
     ordered = sorted(cases, key=natural_order)
-    labelled = [case for case in ordered if case.seizures is not None]
-    if not labelled:
+    if all(case.seizures is None for case in ordered):
         raise InputError("No recording has seizure labels, and unlabelled is not seizure-free.")
+    labelled = mark_duplicates(
+        (case for case in ordered if case.seizures is not None), progress=portion(progress, 0, 0.1)
+    )
+    progress = portion(progress, 0.1, 1)
     uses = Counter(case.name for case in ordered)
     named = {c.key: c.name if uses[c.name] == 1 else f"{c.patient}/{c.name}" for c in ordered}
     tested: list[RecordingPredictions] = []
@@ -65,8 +70,9 @@ def evaluate_model(
         spec=model.spec.model_dump(mode="json") | {"protocol": {"kind": FIXED_MODEL}},
         predictions=tuple(tested),
         folds=(_report(model, tested),),
-        notices=(*notices, *_grouped(warned), _independence(model)),
+        notices=(*notices, *duplicate_notices(labelled), *_grouped(warned), _independence(model)),
         optimistic=_leak(seen, len(tested)),
+        question=_UNSEEN if model.card.has_fingerprints and not seen else None,
     )
 
 
@@ -85,7 +91,8 @@ def _report(model: TrainedModel, tested: list[RecordingPredictions]) -> FoldRepo
 def _grouped(warned: dict[str, list[str]]) -> list[str]:
     lines = [f"{listed(names)}: {warning}" for warning, names in warned.items()]
     rest = [name for names in list(warned.values())[_MOST_WARNINGS:] for name in names]
-    return lines[:_MOST_WARNINGS] + [f"There are more warnings, about {listed(rest)}."] * bool(rest)
+    more = [f"There are more warnings, about {listed(rest)}."] if rest else []
+    return lines[:_MOST_WARNINGS] + more
 
 
 def _independence(model: TrainedModel) -> str:

@@ -10,12 +10,11 @@ from ictal.figures.theme import Figure, mark_optimistic
 from ictal.predictions import Evaluation, RecordingPredictions
 from ictal.report.measures import AT_A_THRESHOLD
 from ictal.scores import operating_points, summarise
+from ictal.scores.curve import THRESHOLDS, CurvePoint
 from ictal.scores.summary import grouped
 
-VERSION = 2
+VERSION = 3
 """Raised whenever a dashboard's content changes, so that stored ones are worked out again."""
-
-_THRESHOLDS = [step / 100 for step in range(101)]
 
 
 def build_dashboard(evaluation: Evaluation) -> dict[str, Any]:
@@ -40,9 +39,10 @@ def _dashboard(evaluation: Evaluation, summary: dict[str, Any]) -> dict[str, Any
     shares = importance.column_shares(evaluation.folds)
     summary["importances"] = list(shares.items())
 
-    points = operating_points(evaluation, _THRESHOLDS)
+    points = operating_points(evaluation, THRESHOLDS)
     lines = {kind: curves.curve(kind, parts) for kind in curves.KINDS}
-    trade_off = curves.trade_off_points(points)
+    has_seizures = bool(summary["event"]["seizures"])
+    trade_off = curves.trade_off_points([*map(CurvePoint.of, points)]) if has_seizures else None
     by_fold = grouped(parts, lambda part: part.fold)
     folds = [(fold["name"], by_fold[fold["fold"]]) for fold in summary["folds"]]
     plots = {
@@ -73,9 +73,14 @@ def _at_threshold(figures: Mapping[str, Any]) -> dict[str, Any]:
     return {
         "threshold": figures["threshold"],
         "figures": {
-            key: {"value": each.value, "text": each.text, "reason": each.reason}
+            key: {
+                name: getattr(each, name)
+                for name in ("value", "text", "reason", "interval", "basis")
+            }
             for key, each in readings.items()
         },
+        "false_alarms_interval": figures["event"]["pooled"]["false_alarms_interval"],
+        "hours": figures["event"]["hours"],
         "confusion": curves.confusion_cells(figures["window"]),
         "positions": curves.threshold_positions(figures),
     }

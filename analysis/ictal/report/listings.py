@@ -3,11 +3,20 @@
 import csv
 import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ictal.predictions import Table
-from ictal.report.measures import HEADLINE, MEASURES, OVERALL, Measure, Reading, measures
+from ictal.report.measures import (
+    HEADLINE,
+    MEAN_RATE,
+    MEASURES,
+    OVERALL,
+    POOLED_RATE,
+    Measure,
+    Reading,
+    measures,
+)
 from ictal.spreadsheet import as_text
 
 Summary = Mapping[str, Any]
@@ -100,7 +109,8 @@ def _by(noun: str, groups: Iterable[tuple[str, Summary]], shown: Sequence[Measur
 
 
 def _bare(reading: Reading) -> Reading:
-    return Reading(reading.value, reading.text, reason=reading.reason)
+    """The table has the counts in columns of their own."""
+    return replace(reading, basis="")
 
 
 def _figures(summary: Summary) -> Listing:
@@ -109,12 +119,30 @@ def _figures(summary: Summary) -> Listing:
 
 def _patients(summary: Summary) -> Listing:
     counts = (*measures("window", "windows"), *measures("event", "hours seizures"))
-    shown = (*counts, *HEADLINE[:4], MEASURES["event.false_alarms"], *HEADLINE[4:])
+    # For one patient the two rates are the same.
+    rate = replace(POOLED_RATE, key=MEAN_RATE.key)
+    shown = (*counts, *HEADLINE[:4], MEASURES["event.false_alarms"], rate, HEADLINE[5])
     return _by("Patient", summary["patients"].items(), shown)
 
 
+def _sites(summary: Summary) -> Listing:
+    shown = (
+        *measures("event", "hours seizures"),
+        *HEADLINE[:4],
+        MEASURES["event.false_alarms"],
+        *HEADLINE[4:],
+    )
+    listing, sites = _by("Site", summary["sites"].items(), shown), summary["sites"].values()
+    rows = zip(listing.rows, sites, strict=True)
+    return Listing(
+        [listing.columns[0], Column("people", "People", is_number=True), *listing.columns[1:]],
+        [[row[0], cell(site["people"]), *row[1:]] for row, site in rows],
+    )
+
+
 def _bands(summary: Summary) -> Listing:
-    return _by("Band", summary["bands"].items(), (*HEADLINE, MEASURES["latency_s.missed"]))
+    shown = (*HEADLINE[:5], MEAN_RATE, HEADLINE[5], MEASURES["latency_s.missed"])
+    return _by("Band", summary["bands"].items(), (*shown, MEASURES["event.hours"]))
 
 
 def _folds(summary: Summary) -> Listing:
@@ -199,6 +227,7 @@ def _importances(summary: Summary) -> Listing:
 
 LISTINGS: Mapping[str, Callable[[Summary], Listing]] = {
     "figures": _figures,
+    "sites": _sites,
     "patients": _patients,
     "folds": _folds,
     "seizures": _seizures,

@@ -4,17 +4,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ictal.scores.events import pooled_interval
 from ictal.scores.latency import TOO_EARLY
 
 
 @dataclass(frozen=True)
 class Reading:
-    """A value as it is shown. ``reason`` says why it is undefined, if it is."""
+    """A value as it is shown. ``reason`` says why it is undefined, if it is.
+
+    ``basis`` is the counts behind a rate.
+    """
 
     value: Any
     text: str
     interval: str = ""
     reason: str = ""
+    basis: str = ""
 
 
 @dataclass(frozen=True)
@@ -37,16 +42,25 @@ class Measure:
 
     def read(self, figures: Mapping[str, Any]) -> Reading:
         """From a summary, or from one of its patients, folds or bands."""
-        group, name = self.key.split(".")
+        group, *pooled, name = self.key.split(".")
         own = figures[group]
-        if own[name] is None:
+        value = own["pooled"][name] if pooled else own[name]
+        if value is None:
             return Reading(None, "Undefined", reason=own["undefined"][name])
-        span = own.get("intervals", {}).get(name)
+        span, basis = own.get("intervals", {}).get(name), ""
         if name == "false_alarms_per_day":
             span = own["false_alarms_interval"]
+            if pooled:  # From the counts, since the first release stored no interval.
+                span = pooled_interval(own["false_alarms"], own["hours"])
+                basis = f"{own['false_alarms']:,} in {hours_text(own['hours'])}"
         # When all patients agree the bootstrap has no width, which is not the same as certainty.
         interval = " to ".join(map(self.format, span)) if span and span[0] < span[1] else ""
-        return Reading(own[name], self.show(own[name]), interval)
+        return Reading(value, self.show(value), interval, basis=basis)
+
+
+def hours_text(hours: float) -> str:
+    """With enough digits that a few seconds do not read as none."""
+    return f"{hours:,.1f}\xa0h" if hours >= 10 else f"{hours:.3g}\xa0h"
 
 
 _AREA, _COUNT, _SECONDS = "{:.3f}", "{:,}", "{:.1f}\xa0s"
@@ -100,9 +114,17 @@ _ALL = (
     Measure("event.false_alarms", "False alarms", "Alarms that found no seizure.", _COUNT, True),
     Measure(
         "event.false_alarms_per_day",
+        "False alarms per day, mean of patients",
+        "Each patient's own daily rate, averaged as SzCORE does. A patient with minutes of EEG "
+        "counts as much as one with days.",
+        "{:,.1f}",
+        True,
+    ),
+    Measure(
+        "event.pooled.false_alarms_per_day",
         "False alarms per day",
-        "Alarms that found no seizure, per 24 hours of EEG. It takes at least a day of EEG from "
-        "each patient to mean much." + _AVERAGED,
+        "All alarms that found no seizure, per 24 hours of all the EEG tested, with a Poisson "
+        "interval. It takes at least a day of EEG from each patient to mean much.",
         "{:,.1f}",
         True,
     ),
@@ -149,15 +171,18 @@ def measures(group: str, names: str) -> tuple[Measure, ...]:
     return tuple(MEASURES[f"{group}.{name}"] for name in names.split())
 
 
+POOLED_RATE = MEASURES["event.pooled.false_alarms_per_day"]
+MEAN_RATE = MEASURES["event.false_alarms_per_day"]
 HEADLINE = (
     *measures("window", "auc sensitivity specificity"),
-    *measures("event", "sensitivity false_alarms_per_day"),
+    *measures("event", "sensitivity pooled.false_alarms_per_day"),
     *measures("latency_s", "median"),
 )
 AT_A_THRESHOLD = {
     "Windows": measures("window", "sensitivity specificity precision f1 accuracy"),
     "Seizures": (
-        *measures("event", "sensitivity precision f1 false_alarms false_alarms_per_day"),
+        *measures("event", "sensitivity precision f1 false_alarms"),
+        *measures("event", "pooled.false_alarms_per_day false_alarms_per_day"),
         *measures("latency_s", "median"),
     ),
 }

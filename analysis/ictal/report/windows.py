@@ -15,9 +15,17 @@ _FORMAT = 1
 
 
 def write_predictions(
-    evaluation: Evaluation, file: IO[bytes], file_format: Literal["csv", "parquet"]
+    evaluation: Evaluation,
+    file: IO[bytes],
+    file_format: Literal["csv", "parquet"],
+    *,
+    numeric_flags: bool = False,
 ) -> None:
-    """Write each window's place, mark, score and call. docs/experiments.md lists the columns."""
+    """Write each window's place, mark, score and call. docs/experiments.md lists the columns.
+
+    With ``numeric_flags``, true and false are written as 1 and 0.
+    """
+    flag = pa.int8() if numeric_flags else pa.bool_()
     guard = as_text if file_format == "csv" else str
     parts = evaluation.predictions
     bands = list(dict.fromkeys(band for part in parts for band in part.band_scores))
@@ -26,9 +34,9 @@ def write_predictions(
             *((name, pa.string()) for name in ("patient", "recording")),
             ("fold", pa.int64()),
             *((name, pa.float64()) for name in ("start_s", "end_s")),
-            ("ictal", pa.bool_()),
+            ("ictal", flag),
             *((name, pa.float64()) for name in ("score", "threshold")),
-            *((name, pa.bool_()) for name in ("called", "alarm_raised", "optimistic")),
+            *((name, flag) for name in ("called", "alarm_raised", "optimistic")),
             *((f"score|{band}", pa.float64()) for band in bands),
         ],
         metadata={"ictal.predictions": str(_FORMAT), "ictal.spec": json.dumps(evaluation.spec)},
@@ -47,4 +55,4 @@ def write_predictions(
                 np.full(n, bool(evaluation.optimistic)),
                 *(part.band_scores.get(band, pa.nulls(n, pa.float64())) for band in bands),
             ]
-            writer.write_table(pa.Table.from_arrays(columns, schema=schema))
+            writer.write_table(pa.Table.from_arrays(columns, names=schema.names).cast(schema))

@@ -59,6 +59,7 @@ def summarise(evaluation: Evaluation) -> dict[str, Any]:
         "method": evaluation.spec.get("method"),
         "protocol": protocol.get("kind") if isinstance(protocol, dict) else protocol,
         "optimistic": evaluation.optimistic,
+        "question": evaluation.question,
         "notices": list(evaluation.notices),
         "recordings": len({part.key for part in parts}),
         **summary,

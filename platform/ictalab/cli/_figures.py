@@ -1,12 +1,12 @@
-"""An evaluation's figures as text, and its predictions as CSV."""
+"""An evaluation's figures as text, and its curve as CSV."""
 
 import csv
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ictal.predictions import Evaluation
-from ictal.spreadsheet import as_text
+from ictal.report.measures import MEAN_RATE, POOLED_RATE
+from ictal.scores import CurvePoint
 
 _COLUMNS = (
     ("AUC", "window", "auc", "{:.3f}"),
@@ -15,6 +15,7 @@ _COLUMNS = (
     ("event F1", "event", "f1", "{:.2f}"),
     ("false alarms", "event", "false_alarms", "{:,}"),
     ("latency (s)", "latency_s", "median", "{:.1f}"),
+    ("hours", "event", "hours", "{:,.2f}"),
 )
 
 
@@ -23,20 +24,20 @@ def describe_summary(summary: Mapping[str, Any]) -> Iterator[str]:
     yield f"{summary['method']}, {summary['protocol']}: {summary['recordings']:,} recordings tested"
     if summary["optimistic"]:
         yield f"OPTIMISTIC. {summary['optimistic']}"
+    if summary["question"]:
+        yield f"The question: {summary['question']}"
     bands = {f"band {band}": figures for band, figures in summary["bands"].items()}
-    rows = [*summary["patients"].items(), *bands.items(), ("all", summary)]
-    width = max(len(name) for name, _ in rows)
+    sites = {f"site {site}": figures for site, figures in summary["sites"].items()}
+    rows = [*summary["patients"].items(), *bands.items()]
+    rows += [*(sites.items() if len(sites) > 1 else ()), ("all", summary)]
+    table = [["", *(heading for heading, *_ in _COLUMNS), "false alarms a day (95%)"]]
+    table += [[name, *_cells(figures)] for name, figures in rows]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     yield ""
-    yield "  ".join([" " * width, *(f"{heading:>6}" for heading, *_ in _COLUMNS)])
-    for name, figures in rows:
-        cells = (
-            ("–" if figures[group][key] is None else form.format(figures[group][key])).rjust(
-                max(len(heading), 6)
-            )
-            for heading, group, key, form in _COLUMNS
-        )
-        yield "  ".join([name.ljust(width), *cells])
+    for name, *cells in table:
+        yield "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
     yield ""
+    yield from _false_alarms(summary)
     if interval := summary["window"]["intervals"].get("auc"):
         yield f"95% interval of the AUC, over patients: {interval[0]:.3f} to {interval[1]:.3f}."
     groups = ("window", "event", "latency_s")
@@ -53,20 +54,36 @@ def describe_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         yield from describe_summary(summary["honest"])
 
 
-def write_predictions(evaluation: Evaluation, path: Path) -> None:
-    """One row for each tested window."""
-    bands = list(dict.fromkeys(b for part in evaluation.predictions for b in part.band_scores))
+def _false_alarms(summary: Mapping[str, Any]) -> Iterator[str]:
+    event, pooled, mean = summary["event"], POOLED_RATE.read(summary), MEAN_RATE.read(summary)
+    if pooled.value is None:
+        return
+    if event["seizures"]:
+        yield f"Seizures found: {event['found']:,} of {event['seizures']:,}."
+    yield (
+        f"False alarms: {event['false_alarms']:,} in {event['hours']:,.2f} hours, or "
+        f"{pooled.text} a day (95% Poisson interval {pooled.interval})."
+    )
+    if len(summary["patients"]) > 1:
+        yield f"The mean of the patients' own rates is {mean.text} a day ({mean.interval})."
+    if event["note"]:
+        yield event["note"]
+
+
+def _cells(figures: Mapping[str, Any]) -> list[str]:
+    cells = [
+        "–" if figures[group][key] is None else form.format(figures[group][key])
+        for _, group, key, form in _COLUMNS
+    ]
+    rate = POOLED_RATE.read(figures)
+    return [*cells, "–" if rate.value is None else f"{rate.text} ({rate.interval})"]
+
+
+def write_curve(points: Sequence[CurvePoint], path: Path, optimistic: bool) -> None:
+    """One row for each threshold."""
     with path.open("w", newline="", encoding="utf-8") as file:
+        names = [name for name in CurvePoint._fields if name != "interval"]
         writer = csv.writer(file)
-        heads = ["patient", "recording", "fold", "start_s", "end_s", "ictal", "score", "threshold"]
-        writer.writerow([*heads, *(f"score|{band}" for band in bands), "optimistic"])
-        for part in evaluation.predictions:
-            whose = as_text(part.patient), as_text(part.name), part.fold
-            columns = part.start_s, part.end_s, part.ictal.astype(int), part.score
-            rows = zip(
-                *(column.tolist() for column in columns),
-                [part.rule.threshold] * len(part.score),
-                *(part.band_scores[band].tolist() for band in bands),
-                strict=True,
-            )
-            writer.writerows([*whose, *row, int(bool(evaluation.optimistic))] for row in rows)
+        writer.writerow([*names, "interval_low", "interval_high", "optimistic"])
+        for point in points:
+            writer.writerow([*(getattr(point, n) for n in names), *point.interval, int(optimistic)])

@@ -9,15 +9,19 @@ import click
 import joblib
 
 from ictal.datasets import load_cases
+from ictal.datasets.duplicates import mark_duplicates
 from ictal.detector import compute_tables
 from ictal.errors import InputError
 from ictal.evaluate import evaluate
 from ictal.files import written_whole
+from ictal.labels import LabelOptions
 from ictal.models import evaluate_model, load_model
-from ictal.protocols import default_protocol
-from ictal.scores import summarise
+from ictal.protocols import AsPublished, default_protocol
+from ictal.report import write_predictions
+from ictal.scores import false_alarm_curve, summarise
 from ictalab.cli._experiment import describe_settings, experiment_options, name_channels, read_spec
-from ictalab.cli._figures import describe_summary, write_predictions
+from ictalab.cli._figures import describe_summary, write_curve
+from ictalab.cli._labelling import labelling_options
 from ictalab.cli._output import (
     is_among,
     json_option,
@@ -37,25 +41,33 @@ _OUTPUT = click.Path(dir_okay=False, path_type=Path)
 @click.option(
     "--model",
     "model_file",
-    type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="Test this model file as it is, instead of training.",
+    type=click.Path(dir_okay=False),
+    help="Test this model file as it is, instead of training. starter names the shipped model.",
 )
 @experiment_options
 @reading_options
+@labelling_options
 @click.option("--list-settings", is_flag=True, help="Show every setting and its value, and stop.")
 @click.option(
     "--predictions", type=_OUTPUT, help="Write each tested window's score to a .csv file."
+)
+@click.option(
+    "--curve",
+    type=_OUTPUT,
+    help="Write seizures found and false alarms by threshold to a .csv file.",
 )
 @click.option("--save", type=_OUTPUT, help="Write the whole evaluation to a .zip file.")
 @click.option("--workers", type=click.IntRange(1, 256), help="Threads.  [default: one per core]")
 @json_option
 def command(
     folders: tuple[Path, ...],
-    model_file: Path | None,
+    model_file: str | None,
     rate_hz: float | None,
     unit: str | None,
+    label_options: LabelOptions,
     list_settings: bool,
     predictions: Path | None,
+    curve: Path | None,
     save: Path | None,
     workers: int | None,
     as_json: bool,
@@ -63,8 +75,9 @@ def command(
 ) -> None:
     """Train and test a method on labelled recordings, or test a trained model.
 
-    DIR holds one folder per patient, with recordings and their label files. Without --protocol,
-    the test is on people whom the model never saw, or with one person, on unseen recordings.
+    DIR holds one folder per patient, with recordings and their label files. Each DIR is a site.
+    Without --protocol, the test is on people whom the model never saw, or with one person, on
+    unseen recordings.
     """
     if model_file and any(options.values()):
         raise InputError(
@@ -78,24 +91,36 @@ def command(
         return click.echo("\n".join(describe_settings(spec)))
     if not folders:
         raise InputError("Name at least one folder of patients.")
-    if predictions:
-        refuse_replacing_data(predictions, folders, "--predictions")
+    for option, path in (("--predictions", predictions), ("--curve", curve)):
+        if path:
+            refuse_replacing_data(path, folders, option)
+    if curve and isinstance(spec.protocol, AsPublished):
+        raise InputError("--curve needs an honest protocol, which as-published is not.")
+    if curve and predictions and curve.resolve() == predictions.resolve():
+        raise InputError("--curve and --predictions name the same file.")
     with ExitStack() as outputs:
         csv_path, zip_path = _output(outputs, predictions, ".csv"), _output(outputs, save, ".zip")
-        dataset = load_cases(*folders, rate_hz=rate_hz, unit=unit)
+        curve_path = _output(outputs, curve, ".csv")
+        dataset = load_cases(*folders, rate_hz=rate_hz, unit=unit, options=label_options)
         spec = name_channels(spec, dataset.cases)
+        cases = dataset.cases
         if not names_protocol:
-            labelled = [case for case in dataset.cases if case.seizures is not None]
+            cases = mark_duplicates(cases, progress=progress_printer())  # They may be one person.
+            labelled = [case for case in cases if case.seizures is not None]
             spec = spec.model_copy(update={"protocol": default_protocol(labelled)})
         for warning in dataset.warnings:
             warn(warning)
         if model:
-            evaluation = evaluate_model(dataset.cases, model, progress=progress_printer())
+            evaluation = evaluate_model(cases, model, progress=progress_printer())
         else:
             tables = partial(compute_tables, workers=workers or joblib.cpu_count())
-            evaluation = evaluate(dataset.cases, spec, tables=tables, progress=progress_printer())
+            evaluation = evaluate(cases, spec, tables=tables, progress=progress_printer())
         if csv_path:
-            write_predictions(evaluation, csv_path)
+            with csv_path.open("wb") as file:
+                write_predictions(evaluation, file, "csv", numeric_flags=True)
+        if curve_path:
+            points = false_alarm_curve(evaluation.predictions)
+            write_curve(points, curve_path, bool(evaluation.optimistic))
         if zip_path:
             evaluation.save(zip_path)
     if predictions and is_among(predictions, folders):

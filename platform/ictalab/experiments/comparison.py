@@ -12,7 +12,7 @@ from ictal.errors import InputError
 from ictal.figures import curves, theme
 from ictal.figures.paired import paired_differences
 from ictal.report.listings import Column, Listing, cell, side_by_side
-from ictal.report.measures import MEASURES, Measure, Reading
+from ictal.report.measures import MEAN_RATE, MEASURES, POOLED_RATE, Measure, Reading
 from ictal.report.settings import GENERAL
 from ictal.scores import paired_difference
 from ictalab.experiments import results
@@ -20,7 +20,8 @@ from ictalab.experiments.leaderboard import COLUMNS, warnings_about
 from ictalab.experiments.models import Run
 
 MOST_RUNS = len(theme.SERIES)
-PAIRED = {measure.key: measure for measure in (*COLUMNS, MEASURES["window.average_precision"])}
+_BY_PATIENT = (MEAN_RATE if measure == POOLED_RATE else measure for measure in COLUMNS)
+PAIRED = {each.key: each for each in (*_BY_PATIENT, MEASURES["window.average_precision"])}
 _LONGEST_LABEL = 40
 
 

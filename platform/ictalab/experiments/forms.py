@@ -38,7 +38,8 @@ class ExperimentForm(forms.Form):
         required=False,
         widget=forms.CheckboxSelectMultiple,
         label="Also use all recordings of",
-        help_text="Patients of different studies are taken to be different people.",
+        help_text="Each study is a site. Patients of different studies are taken to be different "
+        "people, unless their recordings share samples.",
     )
     holdout = forms.MultipleChoiceField(required=False, label="Held out")
 

@@ -15,7 +15,7 @@ from ictal.intervals import Interval
 from ictal.predictions import Evaluation
 from ictal.report import methods_paragraph, write_predictions
 from ictal.report.listings import LISTINGS, Listing, from_table
-from ictal.report.measures import AT_A_THRESHOLD, HEADLINE, Measure, Reading, measures
+from ictal.report.measures import AT_A_THRESHOLD, HEADLINE, MEAN_RATE, Measure, Reading, measures
 from ictalab.experiments import results
 from ictalab.experiments.leaderboard import PROTOCOLS
 from ictalab.experiments.models import Run
@@ -70,6 +70,10 @@ class Outcome:
 
     def headline(self) -> Readings:
         return self._read(HEADLINE)
+
+    def mean_rate(self) -> Reading:
+        """SzCORE's figure, which the headline gives beside the pooled one."""
+        return MEAN_RATE.read(self.summary)
 
     def at_threshold(self) -> dict[str, Readings]:
         return {title: self._read(group) for title, group in AT_A_THRESHOLD.items()}

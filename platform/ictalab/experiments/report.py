@@ -13,6 +13,7 @@ from ictal.report.listings import Column, Listing, cell
 from ictal.report.settings import Setting
 from ictalab.experiments.models import Run
 from ictalab.experiments.outcome import Outcome
+from ictalab.experiments.snapshots import label_notices
 
 _STYLES = ("css/base", "css/components", "experiments/experiments", "experiments/report")
 _SCRIPTS = ("plotly/plotly.min.js", "ictalab/experiments/report.js")
@@ -26,6 +27,7 @@ def render_report(outcome: Outcome) -> str:
         "study": run.study,
         "outcome": outcome,
         "in_report": True,
+        "label_notices": [each for each in label_notices(run.snapshot) if each not in run.notices],
         "styles": [_static_text(f"ictalab/{name}.css") for name in _STYLES],
         "scripts": scripts,
         # A saved file has no headers, so it carries its own policy: these scripts and no network.

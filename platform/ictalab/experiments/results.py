@@ -18,6 +18,7 @@ from ictal.report import build_dashboard
 from ictal.report.dashboard import VERSION
 from ictalab import storage
 from ictalab.experiments.models import Run
+from ictalab.experiments.snapshots import origins_of
 from ictalab.jobs.erasure import erase_later
 from ictalab.studies.models import Recording
 
@@ -34,14 +35,18 @@ def store_results(run: Run, evaluation: Evaluation) -> dict[str, Any]:
 
 def evaluation_of(run: Run) -> Evaluation:
     """A finished run's evaluation, without its views."""
-    return _load(_evaluation_key(run), run.predictions_digest)
+    return _load(run, run.predictions_digest)
 
 
 def dashboard_of(run: Run) -> dict[str, Any]:
     try:
         return json.loads(storage.get(_dashboard_key(run)))
     except FileNotFoundError:
-        return _store_dashboard(run, evaluation_of(run))
+        evaluation = evaluation_of(run)
+    if evaluation.optimistic and not run.optimistic:  # The first release missed some leaks.
+        run.optimistic = evaluation.optimistic
+        run.save(update_fields=["optimistic"])
+    return _store_dashboard(run, evaluation)
 
 
 def views_of(run: Run, *, honest: bool) -> tuple[View, ...]:
@@ -74,9 +79,13 @@ def _keeping(evaluation: Evaluation, **emptied: Any) -> Evaluation:
 
 
 @lru_cache(maxsize=2)
-def _load(key: str, predictions_digest: str) -> Evaluation:
+def _load(run: Run, predictions_digest: str) -> Evaluation:
     """Kept, as each zoom of a timeline needs it. The digest keeps a copy from going stale."""
-    return Evaluation.load(io.BytesIO(storage.get(key)))
+    stored = io.BytesIO(storage.get(_evaluation_key(run)))
+    evaluation = Evaluation.load(stored, origins=origins_of(run.snapshot))
+    if run.optimistic and not evaluation.optimistic:  # Its pages must not disagree with its row.
+        return replace(evaluation, optimistic=run.optimistic, question=None)
+    return evaluation
 
 
 def _store_dashboard(run: Run, evaluation: Evaluation) -> dict[str, Any]:

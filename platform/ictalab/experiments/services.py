@@ -19,7 +19,13 @@ from ictalab.accounts.permissions import Ability, require
 from ictalab.experiments.grids import MOST_RUNS, Grid, expand
 from ictalab.experiments.headers import without_samples
 from ictalab.experiments.models import Run, Snapshot, Sweep
-from ictalab.experiments.snapshots import current_cases, restore, take_snapshot
+from ictalab.experiments.snapshots import (
+    current_cases,
+    label_notices,
+    restore,
+    take_snapshot,
+    with_known_duplicates,
+)
 from ictalab.featuresets.models import FeatureSet
 from ictalab.featuresets.planning import plan
 from ictalab.featuresets.recipe import Recipe
@@ -28,6 +34,7 @@ from ictalab.jobs.erasure import erase_later
 from ictalab.jobs.models import ACTIVE
 from ictalab.studies.access import ready_recordings
 from ictalab.studies.models import Recording, Study
+from ictalab.studies.partial_labels import partial_label_notices
 from ictalab.studies.services import checked_name, lock_study
 
 LONGEST_NAME = 120
@@ -45,6 +52,12 @@ class Draft:
     runs: Sequence[tuple[str, ExperimentSpec, Prepared]]
     size: int
     feature_seconds: float
+
+    @property
+    def notices(self) -> list[str]:
+        """Of all its runs, each once."""
+        own = (notice for _, _, prepared in self.runs for notice in prepared.notices)
+        return list(dict.fromkeys([*own, *partial_label_notices(self.recordings)]))
 
 
 def draft_runs(
@@ -73,13 +86,16 @@ def draft_runs(
         available = available.filter(pk__in=feature_set.members.values("recording"))
     recordings = list(dict.fromkeys(available if recordings is None else recordings))
     cases, runs = without_samples(current_cases(study, recordings), recordings), []
+    if all(case.seizures is None for case in cases) and (why := partial_label_notices(recordings)):
+        raise InputError(" ".join(["No recording is labelled in full.", *why]))
+    marked = with_known_duplicates(cases, recordings)
     seconds: dict[FeatureSettings, float] = {}
     combinations = [("", spec)] if grid is None else expand(spec, grid)
     for words, each in combinations[:: math.ceil(len(combinations) / most_checked)]:
         if feature_set and each.features == feature_set.settings:
             each = each.model_copy(update={"adapt": False})  # The user chose these features.
         try:
-            prepared = prepare(each, cases)
+            prepared = prepare(each, marked)
             if (settings := needed_features(prepared.spec)) and settings not in seconds:
                 seconds[settings] = _feature_seconds(settings, prepared.cases, recordings)
         except InputError as error:
@@ -159,6 +175,7 @@ def repeat_run(*, user: User | None, run: Run) -> Run:
     if run.is_validation:
         raise InputError("A validation is not repeated here: start another from its model's page.")
     recordings, cases = restore(run.snapshot)
+    cases = with_known_duplicates(cases, recordings.values())
     prepared = prepare(run.spec, without_samples(cases, recordings.values()))
     with transaction.atomic():
         lock_study(run.study)
@@ -225,6 +242,7 @@ def queue_run(user: User | None, snapshot: Snapshot, *, kind: str, **fields: Any
     study = snapshot.study
     number = study.runs.aggregate(last=Max("number", default=0))["last"] + 1
     run = Run(study=study, created_by=user, number=number, snapshot=snapshot, **fields)
+    run.notices = [*run.notices, *label_notices(snapshot)]
     run.job = jobs.enqueue(
         team=study.team,
         user=user,

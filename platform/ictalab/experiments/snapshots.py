@@ -2,17 +2,22 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from typing import Any
 
 from ictal.cases import Case, title_of
+from ictal.datasets.duplicates import SampleFingerprint, mark_duplicates
 from ictal.errors import InputError
+from ictal.protocols.sharing import Origin
+from ictal.scores.summary import grouped
 from ictalab.experiments.models import Snapshot
 from ictalab.studies.access import cases_of, open_stored
+from ictalab.studies.duplicates import fingerprints_of
 from ictalab.studies.models import Recording, Study
+from ictalab.studies.partial_labels import partial_label_notices, reopened_notices
 
 
 def current_cases(study: Study, recordings: Sequence[Recording]) -> list[Case]:
@@ -21,7 +26,7 @@ def current_cases(study: Study, recordings: Sequence[Recording]) -> list[Case]:
         raise InputError("Choose at least one recording.")
     if any(one.patient.study.team_id != study.team_id or not one.is_ready for one in recordings):
         raise InputError("Choose only recordings of this team that have been read.")
-    _refuse_overlap(recordings)
+    _refuse_namesakes(recordings)
     cases = []
     for recording, case in zip(recordings, cases_of(recordings), strict=True):
         prefix = "" if recording.patient.study_id == study.pk else f"{case.study}/"
@@ -30,20 +35,19 @@ def current_cases(study: Study, recordings: Sequence[Recording]) -> list[Case]:
     return cases
 
 
-def _refuse_overlap(recordings: Sequence[Recording]) -> None:
-    """Two studies cannot say that they share a person, so a shared recording would leak unseen."""
-    by_file: dict[str, Recording] = {}
+def _refuse_namesakes(recordings: Sequence[Recording]) -> None:
+    """A run tells sites, and their patients, apart by the studies' names."""
     by_name: dict[str, Study] = {}
     for recording in recordings:
         study = recording.patient.study
         if by_name.setdefault(study.name, study) != study:
             raise InputError(f"Two of the studies are called {study.name}. Rename one of them.")
-        other = by_file.setdefault(recording.checksum, recording).patient.study
-        if other != study:
-            raise InputError(
-                f"{recording.path} is in both {other} and {study}, so it could be trained and "
-                "tested on at once. Use only one of the two."
-            )
+
+
+def with_known_duplicates(cases: Sequence[Case], recordings: Iterable[Recording]) -> list[Case]:
+    """Marked from the database alone. The worker also reads those that have no fingerprint yet."""
+    unread = dict.fromkeys((case.key for case in cases), SampleFingerprint())
+    return list(mark_duplicates(cases, unread | fingerprints_of(recordings)))
 
 
 def take_snapshot(study: Study, recordings: Sequence[Recording], cases: Sequence[Case]) -> Snapshot:
@@ -98,3 +102,29 @@ def restore(snapshot: Snapshot) -> tuple[dict[str, Recording], list[Case]]:
             )
         )
     return recordings, cases
+
+
+def origins_of(snapshot: Snapshot) -> list[Origin]:
+    """Of its recordings, with those that had the very same samples as each other's duplicates."""
+    alike = grouped(snapshot.entries, lambda entry: entry["content_key"])
+    return [
+        Origin(
+            entry["key"],
+            title_of(entry["patient"], entry["name"]),
+            entry["person"],
+            entry["study"],
+            frozenset(other["key"] for other in alike[entry["content_key"]] if other is not entry),
+        )
+        for entry in snapshot.entries
+    ]
+
+
+def label_notices(snapshot: Snapshot) -> list[str]:
+    """About those of its recordings whose review is open now."""
+    used = {entry["key"] for entry in snapshot.entries if entry["seizures"] is not None}
+    unlabelled = snapshot.recordings.filter(is_labelled=False).select_related("patient")
+    unlabelled = unlabelled.prefetch_related("seizures")
+    return [
+        *partial_label_notices(one for one in unlabelled if str(one.pk) not in used),
+        *reopened_notices(one for one in unlabelled if str(one.pk) in used),
+    ]

@@ -1,10 +1,14 @@
 import csv
+import io
 import json
+import re
+import shutil
 
 import pytest
 from sklearn.metrics import roc_auc_score
 
 from ictal.predictions import Evaluation
+from ictal.report import write_predictions
 from ictal.synthetic import write_study
 
 CHEAP = ("--features", "SM1,LL", "--bands", "B08", "--classifier", "lda")
@@ -48,6 +52,9 @@ def test_predictions_are_saved_and_a_run_repeats_from_its_own_output(ictalab, st
     ictal, score = ([float(row[name]) for row in rows] for name in ("ictal", "score"))
     assert roc_auc_score(ictal, score) == pytest.approx(report["window"]["auc"])
     assert {(row["threshold"], row["optimistic"]) for row in rows} == {("0.6", "1")}
+    platforms = io.BytesIO()
+    write_predictions(Evaluation.load(tmp_path / "run.zip"), platforms, "csv")
+    assert list(rows[0]) == next(csv.reader(platforms.getvalue().decode().splitlines()))
     assert Evaluation.load(tmp_path / "run.zip").spec == report["spec"]
 
     (tmp_path / "run.json").write_text(result.out)
@@ -64,6 +71,32 @@ def test_the_text_report_marks_a_leaking_split_and_shows_an_honest_one(ictalab, 
     assert "Published: accuracy 0.996" in optimistic
     assert "leave-patient-out" in honest
     assert "OPTIMISTIC" not in honest
+
+
+def test_sites_are_left_out_and_false_alarms_come_with_their_hours(ictalab, study, tmp_path):
+    quiet = tmp_path / "quiet"
+    for path in write_study(quiet, patients=1, recordings=1, duration_s=36, seed=5):
+        path.with_name(f"{path.stem}_events.tsv").write_text(
+            "onset\tduration\teventType\n0\t36\tbckg\n"
+        )
+    (quiet / "synthetic01").rename(quiet / "other")
+    arguments = "evaluate", study, quiet, *CHEAP, "--protocol", "leave-site-out"
+    result = ictalab(*arguments, "--curve", tmp_path / "curve.csv")
+    assert f"Without {study.name}, training would hold no seizure" in result.err
+    assert "site quiet " in result.out
+    assert re.search(r"False alarms: 1 in 0.08 hours, or 313.0 a day \(95% Poisson", result.out)
+    rows = list(csv.DictReader((tmp_path / "curve.csv").read_text().splitlines()))
+    assert (len(rows), rows[50]["seizures"], rows[50]["false_alarms"]) == (101, "6", "1")
+
+
+def test_a_copy_under_another_patient_is_named_and_kept_with_its_original(ictalab, tmp_path):
+    first, *_ = write_study(tmp_path, recordings=1, duration_s=30)
+    (tmp_path / "stranger").mkdir()
+    shutil.copy(first, tmp_path / "stranger/night.edf")
+    shutil.copy(first.with_name(f"{first.stem}_events.tsv"), tmp_path / "stranger/night_events.tsv")
+    report = json.loads(ictalab("evaluate", tmp_path, *CHEAP, "--json").out)
+    assert "stranger/night.edf shares samples with synthetic01_01.edf." in report["notices"]
+    assert [len(fold["patients"]) for fold in report["folds"]] == [2, 1, 1]
 
 
 def test_settings_are_listed_with_their_bounds(ictalab):

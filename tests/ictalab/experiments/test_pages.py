@@ -105,6 +105,10 @@ def test_the_leaderboard_sorts_filters_and_warns(study, finish, researcher):
     runs[3].save()
     assert board("sort=latency_s.median")[0][:3] == [2, 1, 4]
     assert board("sort=-latency_s.median")[0][:3] == [4, 1, 2]
+    for run, rate in zip(runs, (5, 1, None, 3), strict=True):
+        run.figures["event"]["pooled"]["false_alarms_per_day"] = rate
+        run.save()
+    assert board("sort=event.pooled.false_alarms_per_day")[0][:3] == [2, 4, 1]
     assert board("search=sec") == ([2], "")
     assert board("state=active")[0] == [5]
     assert board("method=volatility")[0] == []
@@ -235,7 +239,8 @@ def test_every_page_opens_under_each_protocol(finish, researcher, protocol):
     for section in SECTIONS:
         assert researcher.get(f"/runs/{run.pk}/{section}").status_code == 200
     report = body(researcher.get(f"/api/v1/runs/{run.pk}/report.html")).decode()
-    assert "of the people whom it is tested on" in report
+    assert "whom it is tested on" in report
+    assert ("own model work on other recordings" in report) == (protocol != "as-published")
     assert ("99.6%" in report) == (protocol == "as-published")
 
 

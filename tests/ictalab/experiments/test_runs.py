@@ -1,23 +1,30 @@
 import hashlib
+import io
+from importlib import import_module
 from importlib.metadata import version
+from unittest import mock
 
 import numpy as np
 import pytest
+from django.apps import apps
 
 from ictal.datasets import load_cases
 from ictal.errors import InputError
 from ictal.evaluate import evaluate
 from ictal.experiment import prepare
 from ictal.synthetic import write_study
+from ictalab import storage
 from ictalab.experiments import results, services
 from ictalab.experiments.models import Run, Snapshot, Sweep
 from ictalab.featuresets.models import Extraction
 from ictalab.jobs import services as jobs
 from ictalab.jobs.models import Job
 from ictalab.studies.access import cases_of, ready_recordings
+from ictalab.studies.duplicates import fingerprint_stored
 from ictalab.studies.models import Recording, Seizure
 from ictalab.studies.recordings import delete_recording
 from ictalab.studies.services import delete_study
+from tests.support.cases import write_case
 from tests.support.experiments import quick
 from tests.support.studies import study_from
 
@@ -91,9 +98,7 @@ def test_a_stopped_sweep_leaves_no_results_and_a_run_of_it_can_be_retried(
     assert not any(model.objects.exists() for model in (Run, Sweep, Snapshot))
 
 
-def test_another_study_can_be_held_out_unless_it_shares_a_recording(
-    study, team, finish, researcher, tmp_path, synthetic_folder
-):
+def test_another_study_can_be_held_out(study, team, finish, researcher, tmp_path):
     write_study(tmp_path / "site", patients=1, recordings=1, duration_s=40, seed=7)
     other = study_from(tmp_path / "site", team, "Other site")
     spec = quick(protocol={"kind": "holdout", "holdout": ["Other site"]})
@@ -103,12 +108,75 @@ def test_another_study_can_be_held_out_unless_it_shares_a_recording(
     team.studies.filter(pk=study.pk).update(is_synthetic=False)
     assert "are of a synthetic study" in researcher.get(run.get_absolute_url()).text
 
-    copy = study_from(synthetic_folder, team, "Copy")
-    with pytest.raises(InputError, match="trained and tested on at once"):
-        finish(recordings=[*ready_recordings(study), *ready_recordings(copy)])
-    Recording.objects.filter(patient__study=copy).update(content_key="in another unit")
-    with pytest.raises(InputError, match="trained and tested on at once"):
-        finish(recordings=[*ready_recordings(study), *ready_recordings(copy)])
+
+@pytest.mark.parametrize("is_fingerprinted", [True, False])
+def test_a_site_is_left_out_with_the_person_whose_recording_it_shares(
+    study, team, finish, researcher, tmp_path, synthetic_folder, is_fingerprinted
+):
+    original = next(c for c in load_cases(synthetic_folder).cases if c.patient == "synthetic02")
+    signal = original.open().channels(range(18))
+    part = 0.5 * signal.read(0, 77, 77 + 20 * 256)[::-1]
+    north = tmp_path / "north"
+    write_study(north, patients=1, recordings=1, duration_s=30, seed=7)
+    write_case(north, "x", 0, part, (), labels=signal.names[::-1])
+    (north / "x/x_0_events.tsv").write_text("onset\tduration\teventType\n12\t8\tsz\n")
+    both = [*ready_recordings(study), *ready_recordings(study_from(north, team, "North"))]
+    for recording in both:
+        fingerprint_stored(recording)
+        recording.is_fingerprinted = is_fingerprinted
+    Recording.objects.update(is_fingerprinted=is_fingerprinted)
+    spec = quick(protocol="leave-site-out")
+    asked = {"spec": spec.model_dump(mode="json"), "recordings": [one.pk for one in both]}
+    check = researcher.post(f"/api/v1/studies/{study.pk}/runs/check", asked, "application/json")
+    run = finish(spec, recordings=both)
+
+    named, *others = (notice for notice in run.notices if "shares samples with" in notice)
+    assert others == []
+    assert all(name in named for name in ("North/x/x_0.edf", original.name))
+    assert (named in check.json()["notices"]) == is_fingerprinted
+    patients = {entry["key"]: entry["patient"] for entry in run.snapshot.entries}
+    folds = {fold.name: fold for fold in results.evaluation_of(run).folds}
+    assert {patients[key] for key in folds["North"].train_keys} == {"synthetic01", "synthetic03"}
+    assert {patients[key] for key in folds[study.name].train_keys} == {"North/synthetic01"}
+    page = researcher.get(run.get_absolute_url()).text
+    assert all(words in page for words in ("Each site", "at a site that it never saw"))
+
+
+def test_runs_of_the_first_release_are_marked_where_they_leaked(study, finish, researcher):
+    mark_leaks = import_module("ictalab.experiments.migrations.0002_honest_figures").mark_leaks
+    shared = finish(quick(protocol={"kind": "chronological", "models": "one-for-all"}))
+    own, people = finish(quick(protocol="chronological")), finish()
+    held = finish(quick(protocol={"kind": "holdout", "holdout": ["synthetic01"]}))
+    Run.objects.update(optimistic="")
+    mark_leaks(apps, None)
+    assert list(Run.objects.exclude(optimistic="")) == [shared]
+
+    # As if the last patient's file had been the first one's again.
+    entries = held.snapshot.entries
+    entries[-1]["content_key"] = entries[0]["content_key"]
+    Snapshot.objects.update(entries=entries)
+    mark_leaks(apps, None)
+    assert list(Run.objects.filter(optimistic="")) == [held, own]
+    assert entries[0]["name"] in Run.objects.get(pk=people.pk).optimistic
+
+    as_format_1, evaluation = io.BytesIO(), results.evaluation_of(held)
+    with mock.patch("ictal.predictions._VERSION", 1):
+        evaluation.save(as_format_1)
+    storage.store.delete_prefix(held.object_prefix)
+    storage.put(f"{held.object_prefix}/evaluation.zip", as_format_1.getvalue())
+    results._load.cache_clear()
+    assert 'id="optimistic"' in researcher.get(held.get_absolute_url()).text
+    assert list(Run.objects.filter(optimistic="")) == [own]
+
+
+def test_a_run_names_recordings_whose_review_is_open(study, finish, researcher):
+    before = finish()
+    Recording.objects.filter(pk=ready_recordings(study)[0].pk).update(is_labelled=False)
+    assert "since been reopened" in researcher.get(before.get_absolute_url()).text
+    assert sum("Partly labelled" in notice for notice in finish().notices) == 1
+    Recording.objects.update(is_labelled=False)
+    with pytest.raises(InputError, match="Mark as fully reviewed"):
+        finish()
 
 
 def test_deleting_a_recording_keeps_the_figures_but_not_its_features(

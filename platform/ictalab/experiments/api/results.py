@@ -43,6 +43,7 @@ def get_thresholds(request: Request, run_id: UUID, honest: bool = False) -> list
     """The figures at each of 101 thresholds. One picked from these is fitted to the test data."""
     return [
         {"threshold": point["threshold"], "confusion": point["confusion"]["customdata"]}
+        | {name: point[name] for name in ("hours", "false_alarms_interval")}
         | {key: figure["value"] for key, figure in point["figures"].items()}
         for point in _outcome(request, run_id, honest).dashboard["thresholds"]
     ]
@@ -88,7 +89,7 @@ def download_predictions(
 def download_run_table(
     request: Request, run_id: UUID, name: str, honest: bool = False
 ) -> StreamingHttpResponse:
-    """figures, patients, folds, seizures, bands, importances, published, or a method's view-N."""
+    """figures, sites, patients, folds, seizures, bands, importances, published, or a view-N."""
     outcome = _outcome(request, run_id, honest)
     filename, content = _filename(outcome, f"{name}.csv"), outcome.table_csv(name)
     return download([content], filename=filename, content_type=_CONTENT_TYPES["csv"])

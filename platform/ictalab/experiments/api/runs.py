@@ -120,13 +120,15 @@ def start_run(request: Request, study_id: UUID, wanted: RunIn) -> Any:
 @router.post("/studies/{uuid:study_id}/runs/check")
 def check_run(request: Request, study_id: UUID, wanted: RunIn) -> dict[str, Any]:
     """What queuing would adapt, leave out or refuse. Nothing is stored."""
-    ((_, _, prepared),) = services.draft_runs(**_arguments(request, study_id, wanted)).runs
+    draft = services.draft_runs(**_arguments(request, study_id, wanted))
+    ((_, _, prepared),) = draft.runs
     return {
         "spec": prepared.spec.model_dump(mode="json"),
         "recordings": [case.key for case in prepared.cases],
         "folds": len(prepared.plan.splits),
         "optimistic": prepared.plan.optimistic or "",
-        "notices": prepared.notices,
+        "question": prepared.plan.question,
+        "notices": draft.notices,
     }
 
 

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from ictal.methods import METHODS
 from ictal.report.listings import Column, Listing, cell, column_of
-from ictal.report.measures import Reading
+from ictal.report.measures import MEAN_RATE, MEASURES, POOLED_RATE, Reading
 from ictalab.experiments import leaderboard, services
 from ictalab.experiments.access import runs_in, visible_sweep
 from ictalab.experiments.comparison import MOST_RUNS, PAIRED, Chosen, Comparison
@@ -23,6 +23,10 @@ from ictalab.studies.access import ready_recordings, study_context, visible_stud
 from ictalab.web.pages import Request, download, page_of
 
 _CSV = "text/csv; charset=utf-8"
+_EXPORTED = (
+    *(MEAN_RATE if measure == POOLED_RATE else measure for measure in COLUMNS),
+    *(POOLED_RATE, MEASURES["event.false_alarms"], MEASURES["event.hours"]),
+)
 
 
 def run_list(request: Request, study_id: UUID) -> HttpResponse:
@@ -63,11 +67,11 @@ def run_list_csv(request: Request, study_id: UUID) -> HttpResponseBase:
 
     def row(run: Run) -> list[Reading]:
         facts = (run.number, run.name, run.method, run.protocol, bool(run.optimistic))
-        figures = (each.read(run.figures) if run.figures else cell(None) for each in COLUMNS)
+        figures = (each.read(run.figures) if run.figures else cell(None) for each in _EXPORTED)
         return [*map(cell, (*facts, str(run.snapshot), run.job.state)), *figures]
 
     names = ("number", "name", "method", "protocol", "optimistic", "data", "state")
-    columns = [*(Column(name, name) for name in names), *map(column_of, COLUMNS)]
+    columns = [*(Column(name, name) for name in names), *map(column_of, _EXPORTED)]
     content = Listing(columns, [row(run) for run in runs]).to_csv()
     return download([content], filename="runs.csv", content_type=_CSV)
 

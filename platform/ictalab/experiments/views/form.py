@@ -14,6 +14,7 @@ from ictal.protocols import default_protocol
 from ictalab.accounts.permissions import Ability, require
 from ictalab.experiments import services
 from ictalab.experiments.forms import ExperimentForm
+from ictalab.experiments.snapshots import with_known_duplicates
 from ictalab.experiments.views.query import from_query
 from ictalab.studies.access import cases_of, ready_recordings, study_context, visible_study
 from ictalab.studies.models import Study
@@ -61,7 +62,7 @@ def check(request: Request, study_id: UUID) -> HttpResponse:
                 "first": each[0],
                 "people": len({case.person for case in each[0].cases}),
                 "leaks": dict.fromkeys(filter(None, (one.plan.optimistic for one in each))),
-                "notices": dict.fromkeys(notice for one in each for notice in one.notices),
+                "notices": draft.notices,
             }
     return render(request, "experiments/check.html", context)
 
@@ -84,7 +85,8 @@ def _form(request: Request, study: Study, settings: ExperimentSpec | None = None
         feature_set = get_object_or_404(study.feature_sets, pk=origin.feature_set)
         recordings = recordings.filter(pk__in=feature_set.members.values("recording"))
     chosen = list(recordings)
-    protocol = default_protocol(cases_of(one for one in chosen if one.is_labelled))
+    cases = with_known_duplicates(cases_of(chosen), chosen)
+    protocol = default_protocol([case for case in cases if case.seizures is not None])
     spec = ExperimentSpec.of(method, protocol=protocol)
     if settings and "method" not in request.GET:
         spec = settings.model_copy(update={"protocol": spec.protocol})

@@ -13,6 +13,7 @@ from ictalab.experiments.leaderboard import PROTOCOLS
 from ictalab.experiments.mistakes import errors_page
 from ictalab.experiments.outcome import Outcome
 from ictalab.experiments.report import record_of
+from ictalab.experiments.snapshots import label_notices
 from ictalab.studies.access import study_context
 from ictalab.web.pages import Request
 
@@ -26,6 +27,7 @@ def detail(request: Request, run_id: UUID, section: str = "overview") -> HttpRes
         "run": run,
         "outcome": outcome,
         "section": section,
+        "label_notices": [each for each in label_notices(run.snapshot) if each not in run.notices],
         "protocol": outcome.protocol_title if outcome else PROTOCOLS[run.protocol],
         "split": "?honest=true" if outcome and outcome.honest else "",
     }

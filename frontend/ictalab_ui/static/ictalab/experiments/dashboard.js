@@ -20,6 +20,10 @@ function movePlot(plot) {
   if (!plot?.data) return;
   const [x, y] = point.positions[plot.id] ?? [];
   const change = plot.id === "confusion" ? point.confusion : { x: [x], y: [y] };
+  if (plot.id === "trade-off") {
+    const [low, high] = point.false_alarms_interval;
+    Object.assign(change, { "error_x.array": [high - x], "error_x.arrayminus": [x - low] });
+  }
   const update = Object.fromEntries(Object.entries(change).map(([name, value]) => [name, [value]]));
   window.Plotly.update(plot, update, { annotations: annotations(plot.layout) }, [plot.data.length - 1]);
 }
@@ -34,6 +38,10 @@ function showPoint() {
     const { text, reason } = point.figures[cell.dataset.figure];
     cell.textContent = text;
     if (reason) reasons.add(reason);
+  }
+  for (const cell of document.querySelectorAll("[data-basis]")) {
+    const { interval, basis } = point.figures[cell.dataset.basis];
+    cell.textContent = `${basis}; 95%: ${interval}`;
   }
   byId("threshold-reasons").textContent = `Undefined: ${[...reasons].join(" ")}`;
   byId("threshold-reasons").hidden = !reasons.size;

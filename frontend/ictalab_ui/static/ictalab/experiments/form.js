@@ -17,9 +17,11 @@ const summaries = {
   alarm: () => (valueOf("alarm-threshold") ? `Threshold ${valueOf("alarm-threshold")}` : "Tuned on the training data"),
   recordings() {
     const boxes = [...form.querySelectorAll("[name=recordings]")];
-    const others = form.querySelectorAll("[name=studies]:checked").length;
-    const more = others ? `, and ${others} other ${others === 1 ? "study" : "studies"}` : "";
-    return `${boxes.filter((box) => box.checked).length} of ${boxes.length}${more}`;
+    return `${boxes.filter((box) => box.checked).length} of ${boxes.length}`;
+  },
+  studies() {
+    const ticked = [...form.querySelectorAll("[name=studies]:checked")];
+    return ticked.map((box) => box.labels[0].textContent.trim()).join(", ") || "None";
   },
   sweep() {
     const sizes = sweepRows().filter(({ select }) => select.value).map(({ values }) => values.length);
@@ -58,6 +60,7 @@ function show() {
 let featureSet = valueOf("feature_set");
 form.addEventListener("input", ({ target }) => {
   if (target.name === "feature_set") featureSet = target.value;
+  if (target.value === "leave-site-out") document.getElementById("step-studies")?.setAttribute("open", "");
   show();
 });
 form.addEventListener("htmx:afterSettle", ({ target }) => {
