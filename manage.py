@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Django's commands, on the same data as ``make run``, whether or not it is running."""
 
+import gc
 import os
 import sys
 from importlib.util import find_spec
@@ -28,6 +29,7 @@ def main() -> None:
             execute_from_command_line(sys.argv)
     except InputError as error:
         sys.exit(str(error))
+    gc.freeze()  # Collecting the science libraries' objects would add a second to the exit.
 
 
 if __name__ == "__main__":

@@ -1,9 +1,13 @@
 """The product's settings, on a data folder of this test process's own."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
+
+# At the default of 700, collecting takes a quarter of the imports' time and 5% of the tests'.
+gc.set_threshold(20_000)
 
 for name in list(os.environ):
     if name.startswith(("AWS_", "EMAIL_")) or name in ("DATABASE_URL", "CELERY_BROKER_URL"):

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
-from imblearn.over_sampling import SMOTE, RandomOverSampler
-from imblearn.under_sampling import RandomUnderSampler
 from numpy.typing import NDArray
 from pydantic import ConfigDict, Field
 from sklearn.utils.class_weight import compute_sample_weight
@@ -58,6 +56,8 @@ class Undersampling(Parameters):
     )
 
     def apply(self, values: NDArray, ictal: NDArray[np.bool_], seed: int) -> Balanced:
+        from imblearn.under_sampling import RandomUnderSampler  # Slow to import, and seldom used.
+
         counts = np.bincount(ictal)
         wanted = {
             bool(label): int(min(count, self.ratio * counts.min()))
@@ -81,6 +81,8 @@ class Smote(Parameters):
     )
 
     def apply(self, values: NDArray, ictal: NDArray[np.bool_], seed: int) -> Balanced:
+        from imblearn.over_sampling import SMOTE, RandomOverSampler
+
         neighbours = min(self.neighbours, int(np.bincount(ictal).min()) - 1)
         sampler = (
             SMOTE(k_neighbors=neighbours, random_state=seed)

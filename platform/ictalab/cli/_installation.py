@@ -11,6 +11,7 @@ from django.db import OperationalError, connections
 
 from ictal.errors import InputError
 from ictalab.embedded import opened_installation
+from ictalab.startup import loading
 
 data_dir_option = click.option(
     "--data-dir",
@@ -35,7 +36,8 @@ def connect() -> None:
 def installation(data_dir: Path | None, *, upgrade: bool = True) -> Iterator[None]:
     """Set Django up on an installation, running or not. Import models inside the block."""
     with opened_installation(data_dir):
-        django.setup()
+        with loading():
+            django.setup()
         connect()
         if upgrade:
             migrate()

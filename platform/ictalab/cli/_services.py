@@ -15,6 +15,7 @@ from ictal.errors import InputError
 from ictalab.cli._installation import connect
 from ictalab.embedded import use_data_folder
 from ictalab.embedded.supervisor import STOP_SIGNALS
+from ictalab.startup import loading
 
 logger = logging.getLogger(__name__)
 
@@ -57,7 +58,8 @@ def check_services() -> None:
 def join_installation(data_dir: Path | None) -> None:
     """Set Django up on services that are running already, and see that they can be used."""
     use_data_folder(data_dir)
-    django.setup()
+    with loading():
+        django.setup()
     connect()
     executor = MigrationExecutor(connection)
     if executor.migration_plan(executor.loader.graph.leaf_nodes()):

@@ -16,6 +16,7 @@ from ictalab.cli._installation import data_dir_option, migrate
 from ictalab.cli._services import check_services, interrupt_on_stop_signals, workers_option
 from ictalab.embedded import application, postgres, use_data_folder, valkey
 from ictalab.embedded.supervisor import Supervisor
+from ictalab.startup import loading
 
 
 @click.command()
@@ -47,7 +48,8 @@ def command(data_dir: Path | None, port: int, demo: bool, workers: int | None) -
             valkey.start(supervisor)
         address = f"http://{application.LOOPBACK}:{listener.getsockname()[1]}"
         os.environ.setdefault("ICTALAB_PUBLIC_URL", address)
-        django.setup()
+        with loading():
+            django.setup()
         migrate()
         check_services()
         _start(supervisor, listener, demo=demo, workers=workers or joblib.cpu_count())
