@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -20,6 +20,8 @@ ICTALAB = Path(sys.executable).with_name("ictalab")
 EMAIL = "administrator@example.org"
 PASSWORD = "a test-only passphrase"
 PATIENCE_MS = 120_000
+RESULTS = Path(__file__).parents[2] / "test-results"
+_FAILED = pytest.StashKey[bool]()
 # Chromium does not log every violation by itself: one that a script catches is silent.
 _REPORT_VIOLATIONS = """addEventListener("securitypolicyviolation", (event) => console.error(
   `Content Security Policy: ${event.violatedDirective} refused ${event.blockedURI}`,
@@ -158,8 +160,32 @@ def live(browser):
         yield installation
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.failed:
+        item.stash[_FAILED] = True
+    return report
+
+
+def keep_evidence(test, contexts):
+    """Each context's trace, its pages as they were left, and the shared installation's logs."""
+    from playwright.sync_api import Error
+
+    folder = RESULTS / re.sub(r"\W+", "-", f"{test.path.stem} {test.name}")
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    if live := test.funcargs.get("live"):
+        (folder / "server.log").write_text(live.logs)
+    for number, context in enumerate(contexts, 1):
+        with suppress(Error):  # It may have been closed, or have crashed.
+            context.tracing.stop(path=folder / f"trace-{number}.zip")
+            for tab, page in enumerate(context.pages, 1):
+                page.screenshot(path=folder / f"page-{number}-{tab}.png", full_page=True)
+
+
 @pytest.fixture
-def new_page(browser):
+def new_page(browser, request):
     """Opens pages that share no cookies. A script error, a server error, a breach of the content
     security policy or a request to another host fails the test."""
     contexts, faults = [], []
@@ -179,6 +205,8 @@ def new_page(browser):
     def open_page(**options):
         context = browser.new_context(viewport={"width": 1366, "height": 900}, **options)
         contexts.append(context)
+        # A copy of the page at every step takes time, so only on request.
+        context.tracing.start(snapshots=bool(os.environ.get("ICTALAB_TEST_SNAPSHOTS")))
         context.set_default_timeout(PATIENCE_MS)
         context.on("request", watch_request)
         context.on("response", watch_response)
@@ -188,6 +216,8 @@ def new_page(browser):
         return context.new_page()
 
     yield open_page
+    if faults or request.node.stash.get(_FAILED, False):
+        keep_evidence(request.node, contexts)
     for context in contexts:
         context.close()
     assert not faults
