@@ -55,6 +55,8 @@ def found_team(founder, newcomer, name):
 
 def run_and_register(page, name, succeeds=None):
     """From the open form of an experiment to its model's card. Returns the run's id."""
+    # The check's answer moves the button, and a click is lost if that happens in the middle of it.
+    expect(page.locator("#check")).not_to_contain_text("Checking the recordings")
     click(page, "Run experiment")
     click(page, "Register as a model", "link")
     run = id_in(page.url)
