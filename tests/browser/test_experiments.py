@@ -92,7 +92,7 @@ def test_the_slider_moves_the_confusion_matrix_the_events_and_the_timeline(page,
         assert plotted(page, "confusion", "data[0].customdata") == expected
         assert plotted(page, "roc", "data.at(-1).y") == [expected[0][0] / sum(expected[0])]
     expect(found).to_have_text("100.0%")
-    expect(page.locator("[data-basis]")).to_have_text("0 in 0.05 h; 95%: 0.0 to 1,770.7")
+    expect(page.locator("[data-basis]")).to_have_text("0 in 0.05 h 95%: 0.0 to 1,770.7")
     assert plotted(page, "trade-off", "data.at(-1).error_x.array") == [pytest.approx(1770.7, 1e-4)]
     expect(page.locator("#threshold-warning")).to_be_visible()
     drawn(page)

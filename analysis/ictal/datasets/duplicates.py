@@ -66,11 +66,12 @@ def duplicate_pairs(fingerprints: Mapping[str, SampleFingerprint]) -> set[tuple[
     holders = defaultdict(list)
     for row in np.flatnonzero(counts[which] > 1):
         holders[which[row]].append((names[owners[row]], int(positions[row])))
-    shifts = Counter(
-        (first, second, here - there)
-        for own in holders.values()
-        for (first, here), (second, there) in combinations(own, 2)
-    )
+    # Many copies of one file have all their landmarks alike, so those are paired up only once.
+    alike = Counter(tuple((name, at - own[0][1]) for name, at in own) for own in holders.values())
+    shifts = Counter[tuple[str, str, int]]()
+    for places, count in alike.items():
+        for (first, here), (second, there) in combinations(places, 2):
+            shifts[first, second, here - there] += count
     return {(first, second) for (first, second, _), n in shifts.items() if n >= _MATCHES}
 
 
@@ -124,7 +125,7 @@ def duplicate_notices(cases: Sequence[Case]) -> list[str]:
     return [
         *lines,
         "Recordings that share samples are taken as one person's, and kept together in splits. "
-        "What they share counts twice in the figures: remove the copies if you can.",
+        "Where both are tested, what they share counts twice: remove the copies if you can.",
     ]
 
 

@@ -140,7 +140,8 @@ def _hashes(
 
 def _without_hum(around: Floats, rate_hz: float) -> Floats:
     """Notched at 50 and 60 Hz. Flat where no more is left than the file's own rounding."""
-    taps = np.convolve(*([1, -2 * math.cos(2 * math.pi * hz / rate_hz), 1] for hz in (50, 60)))
+    at_50, at_60 = ([1, -2 * math.cos(2 * math.pi * hz / rate_hz), 1] for hz in (50, 60))
+    taps = np.convolve(at_50, at_60)
     left = correlate1d(around, taps)[:, _WITHOUT_EXTRA]
     gaps = np.diff(np.sort(around))
     is_step = gaps > 1e-9 * np.abs(around).max(axis=1, keepdims=True)

@@ -8,7 +8,7 @@ import numpy as np
 from ictal.figures import curves, importance, latency
 from ictal.figures.theme import Figure, mark_optimistic
 from ictal.predictions import Evaluation, RecordingPredictions
-from ictal.report.measures import AT_A_THRESHOLD
+from ictal.report.measures import AT_A_THRESHOLD, MEAN_RATE
 from ictal.scores import operating_points, summarise
 from ictal.scores.curve import THRESHOLDS, CurvePoint
 from ictal.scores.summary import grouped
@@ -69,7 +69,8 @@ def _dashboard(evaluation: Evaluation, summary: dict[str, Any]) -> dict[str, Any
 
 
 def _at_threshold(figures: Mapping[str, Any]) -> dict[str, Any]:
-    readings = {m.key: m.read(figures) for group in AT_A_THRESHOLD.values() for m in group}
+    shown = (measure for group in AT_A_THRESHOLD.values() for measure in group)
+    readings = {measure.key: measure.read(figures) for measure in (*shown, MEAN_RATE)}
     return {
         "threshold": figures["threshold"],
         "figures": {

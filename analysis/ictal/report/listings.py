@@ -141,7 +141,7 @@ def _sites(summary: Summary) -> Listing:
 
 
 def _bands(summary: Summary) -> Listing:
-    shown = (*HEADLINE[:5], MEAN_RATE, HEADLINE[5], MEASURES["latency_s.missed"])
+    shown = (*HEADLINE[:4], MEAN_RATE, HEADLINE[5], MEASURES["latency_s.missed"])
     return _by("Band", summary["bands"].items(), (*shown, MEASURES["event.hours"]))
 
 

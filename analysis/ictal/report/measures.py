@@ -181,13 +181,12 @@ HEADLINE = (
 AT_A_THRESHOLD = {
     "Windows": measures("window", "sensitivity specificity precision f1 accuracy"),
     "Seizures": (
-        *measures("event", "sensitivity precision f1 false_alarms"),
-        *measures("event", "pooled.false_alarms_per_day false_alarms_per_day"),
+        *measures("event", "sensitivity precision f1 false_alarms pooled.false_alarms_per_day"),
         *measures("latency_s", "median"),
     ),
 }
 OVERALL = (
     *measures("window", "auc auc_mean_of_patients average_precision"),
     *(measure for group in AT_A_THRESHOLD.values() for measure in group),
-    *measures("event", "seizures hours"),
+    *measures("event", "seizures hours false_alarms_per_day"),
 )

@@ -23,7 +23,6 @@ from ictalab.cli._experiment import describe_settings, experiment_options, name_
 from ictalab.cli._figures import describe_summary, write_curve
 from ictalab.cli._labelling import labelling_options
 from ictalab.cli._output import (
-    is_among,
     json_option,
     notify,
     print_json,
@@ -98,10 +97,11 @@ def command(
         raise InputError("--curve needs an honest protocol, which as-published is not.")
     if curve and predictions and curve.resolve() == predictions.resolve():
         raise InputError("--curve and --predictions name the same file.")
+    # Before the outputs are begun, which may lie among the data.
+    dataset = load_cases(*folders, rate_hz=rate_hz, unit=unit, options=label_options)
     with ExitStack() as outputs:
         csv_path, zip_path = _output(outputs, predictions, ".csv"), _output(outputs, save, ".zip")
         curve_path = _output(outputs, curve, ".csv")
-        dataset = load_cases(*folders, rate_hz=rate_hz, unit=unit, options=label_options)
         spec = name_channels(spec, dataset.cases)
         cases = dataset.cases
         if not names_protocol:
@@ -123,8 +123,6 @@ def command(
             write_curve(points, curve_path, bool(evaluation.optimistic))
         if zip_path:
             evaluation.save(zip_path)
-    if predictions and is_among(predictions, folders):
-        warn(f"Among the data, {predictions.name} will be read as a label file. Move it elsewhere.")
     honest = evaluation.honest.notices if evaluation.honest else ()
     for notice in dict.fromkeys((*evaluation.notices, *honest)):
         notify(notice)

@@ -153,10 +153,13 @@ def test_only_the_settings_that_apply_are_listed(ictalab):
     assert ("features.length_s = " in listing, "features.bands = " in listing) == (True, False)
 
 
-def test_predictions_replace_no_label_file_and_are_warned_of_among_the_data(ictalab, tmp_path):
+def test_predictions_replace_no_label_file_and_are_never_read_as_one(ictalab, tmp_path):
     write_study(tmp_path, patients=2, recordings=1, duration_s=30)
     arguments = "evaluate", tmp_path, *CHEAP, "--holdout", "synthetic01", "--predictions"
-    assert "read as a label file" in ictalab(*arguments, tmp_path / "windows.csv").err
+    first = ictalab(*arguments, tmp_path / "windows.csv")
+    again = ictalab(*arguments[:-1])
+    assert (first.status, "warning" in first.err, again.out) == (0, False, first.out)
+    assert "never taken as labels" in again.err
     labels, content = tmp_path / "seizures.csv", "recording,onset,end\nsynthetic01_01.edf,13,21\n"
     labels.write_text(content)
     result = ictalab(*arguments, labels)

@@ -41,7 +41,7 @@ function showPoint() {
   }
   for (const cell of document.querySelectorAll("[data-basis]")) {
     const { interval, basis } = point.figures[cell.dataset.basis];
-    cell.textContent = `${basis}; 95%: ${interval}`;
+    cell.textContent = `${basis}\n95%: ${interval}`;
   }
   byId("threshold-reasons").textContent = `Undefined: ${[...reasons].join(" ")}`;
   byId("threshold-reasons").hidden = !reasons.size;
