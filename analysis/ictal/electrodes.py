@@ -1,8 +1,8 @@
 """What a signal's label means: which electrodes it lies between, and whether it is EEG."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -24,25 +24,37 @@ _SCALP = re.compile(
     r"(FP|AF|F|FT|FC|T|C|TP|CP|P|PO|O|I|N)(Z|[1-9]|10)|[AM][12]|SP[12]"
     r"|(AFP|AFF|FFT|FFC|FTT|FCC|TTP|CCP|TPP|CPP|PPO|POO|OI)(Z|[1-9]|10)H?"
 )
-_PREFIX = re.compile(r"^(?:S?EEG|IEEG|ECOG|POL)[\s_:.-]+(?=\S)", re.IGNORECASE)
+_NO_SUCH_SITE = re.compile(r"(?:C|FC|CP)(?:[7-9]|10)|O[3-8]|(?:FP|I|N)(?:[3-9]|10)|(?:FT|TP)[1-6]")
+_PREFIX = re.compile(r"(?i)^(?:(SEEG|IEEG|ECOG|DBS)|(SCALP)|EEG|POL|RAW)[\s_:.-]+(?=\S)")
+_OTHER_ORGAN = re.compile(r"ECG|EKG|EOG|EMG")
 _NOT_EEG = re.compile(
     r"ECG|EKG|EOG|EMG|SPO2|SAO2|CO2|PLETH|PHOT|TRIG|RESP|THOR|ABD|FLOW|SNORE|PULSE|^\$"
     r"|(?<![A-Z])(LOC|ROC|CHIN|VNS|HR|H\.R|PR|BP|IBI|BURSTS|SUPPR|STATUS|STIM?|EVENTS?|MARK(ER)?S?"
     r"|MKR?|DC|EXG|AUX|MISC|TEMP|TEMPERATURE|OSAT|OX|OXY|CHEST|NASAL|AIR|POSITION|BODY|LIGHT|LEG"
-    r"|ACC|ACCEL|GYRO|GSR|PPG|MEG|DIG|SYNC|BEAT|BATTERY|COUNTER)(?![A-Z])"
+    r"|ACC|ACCEL|GYRO|GSR|PPG|MEG|DIG|SYNC|BEAT|BATTERY|COUNTER|CQ|IMP|IMPEDANCE|QUALITY)(?![A-Z])"
 )
 _CONTACT = re.compile(r"([A-Z][A-Z'_ -]*?)\d+")
+_NUMBERED = re.compile(r"(.*?)(\d{1,6})")
+_ALSO_BRAIN_REGIONS = re.compile(r"(LOC|ROC|HR|PR|ACC|AIR|OX)\d+(?:-\1\d+|-REF)?")
+_INPUT = re.compile(r"(?:E|EL|ELECTRODE|EEG|(?:EEG ?)?CH(?:AN(?:NEL)?)?)?[ _.#-]*")
+_OTHER_INPUT = re.compile(r"X|.+[ _.]CH(?:AN(?:NEL)?)?[ _.]*")
 _CONTACTS_ON_A_LEAD = 4
+_LETTERS_OF_A_LEAD = 5
+_SURE_SITES_OF_A_CAP = 5
 _ELECTRODES_OF_A_CAP = 8
 
 
 @dataclass(frozen=True)
 class Derivation:
-    """A signal as ``electrode`` minus ``reference``. An empty electrode is a dummy signal."""
+    """A signal as ``electrode`` minus ``reference``. An empty electrode is a dummy signal.
+
+    ``is_contact`` is for one on a depth lead, strip or grid, whatever its name looks like.
+    """
 
     electrode: str
     reference: str = COMMON
     is_eeg: bool = True
+    is_contact: bool = False
 
     @property
     def is_pair(self) -> bool:
@@ -54,6 +66,7 @@ class Derivation:
 
 
 def is_scalp(electrode: str) -> bool:
+    """By the name alone. Only :func:`parse_labels` can tell a contact that is named alike."""
     return bool(_SCALP.fullmatch(electrode))
 
 
@@ -63,8 +76,16 @@ def parse_label(label: str, *, modernise: bool = True) -> Derivation:
     text = " ".join(label.split()).strip(". ")
     if not any(character.isalnum() for character in text):
         return Derivation("", is_eeg=False)
-    text = _PREFIX.sub("", text)
-    is_eeg = not _NOT_EEG.search(text.upper())
+    prefix = _PREFIX.match(text)
+    is_contact, is_stated = bool(prefix and prefix[1]), bool(prefix and prefix.lastindex)
+    text = text[prefix.end() :] if prefix else text
+    text = _PREFIX.sub("", text) if is_stated else text
+    is_eeg = not (_OTHER_ORGAN if is_stated else _NOT_EEG).search(text.upper())
+    meaning = _derivation(text, is_eeg, modernise and not is_contact)
+    return replace(meaning, is_contact=is_contact and is_eeg)
+
+
+def _derivation(text: str, is_eeg: bool, modernise: bool) -> Derivation:
     parts = _split(text)
     if len(parts) == 2:
         first, second = (_spell(part, modernise) for part in parts)
@@ -111,6 +132,8 @@ def _spell(name: str, modernise: bool) -> str:
 
 def uses_scalp_names(labels: Sequence[str]) -> bool:
     """False where T3 or 01 is a numbered contact, and so must not be renamed."""
+    if {"T3", "T4", "T5", "T6"} & contacts_among(labels):
+        return False
     parsed = [parse_label(label, modernise=False) for label in labels]
     single = {each.electrode for each in parsed if not each.is_pair}
     if {"T3", "T7"} <= single or {"01", "02", "03"} <= single:
@@ -123,24 +146,169 @@ def uses_scalp_names(labels: Sequence[str]) -> bool:
 
 
 def parse_labels(labels: Sequence[str]) -> tuple[Derivation, ...]:
-    """Read a recording's labels together.
+    """Read a recording's labels together. A signal is EEG only on evidence.
 
-    Beside a scalp cap, an unknown name is EEG only as one of a lead's numbered contacts.
+    That is a scalp electrode's name, a place among a lead's numbered contacts, or a stated type.
+    Only where no signal has any is each one EEG that is not named as something else.
     """
-    modernise = uses_scalp_names(labels)
-    parsed = [parse_label(label, modernise=modernise) for label in labels]
-    if len({each.electrode for each in parsed} & set(TEN_TWENTY)) < _ELECTRODES_OF_A_CAP:
-        return tuple(parsed)
-    contacts = Counter(_lead(name) for name in {each.electrode for each in parsed})
-    leads = {lead for lead, n in contacts.items() if n >= _CONTACTS_ON_A_LEAD} - {"", "X"}
-    return tuple(
-        each
-        if is_scalp(each.electrode) or _lead(each.electrode) in leads
-        else replace(each, is_eeg=False)
-        for each in parsed
-    )
+    return _parse_labels(tuple(labels))
 
 
-def _lead(name: str) -> str:
-    match = _CONTACT.fullmatch(name.upper())
-    return match[1] if match else ""
+def contacts_among(labels: Sequence[str]) -> frozenset[str]:
+    """The names, in capitals, of the intracranial contacts among a recording's labels."""
+    return _evidence(tuple(labels)).contacts
+
+
+@lru_cache(maxsize=256)
+def _parse_labels(labels: tuple[str, ...]) -> tuple[Derivation, ...]:
+    evidence, modernise = _evidence(labels), uses_scalp_names(labels)
+    meanings = []
+    for label, written in zip(labels, evidence.written, strict=True):
+        name = written.electrode.upper()
+        is_contact = name in evidence.contacts
+        meaning = written if is_contact else parse_label(label, modernise=modernise)
+        meanings.append(replace(meaning, is_eeg=name in evidence.eeg, is_contact=is_contact))
+    return tuple(meanings)
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """Each label as it is written, and the names in capitals that are contacts, and EEG."""
+
+    written: tuple[Derivation, ...]
+    contacts: frozenset[str]
+    eeg: frozenset[str]
+
+
+@lru_cache(maxsize=256)
+def _evidence(labels: tuple[str, ...]) -> _Evidence:
+    written = [parse_label(label, modernise=False) for label in labels]
+    prefixes = [_PREFIX.match(label.strip()) for label in labels]
+    pairs = zip(written, prefixes, strict=True)
+    on_scalp = {each.electrode.upper() for each, prefix in pairs if prefix and prefix[2]}
+    contacts, scalp, others = _sort_names(written, on_scalp)
+    if contacts:  # Beside depth leads, ACC1 is in the cingulate cortex, and no accelerometer.
+        bare = [_PREFIX.sub("", label.strip()) for label in labels]
+        regions = [_ALSO_BRAIN_REGIONS.fullmatch(text.upper()) for text in bare]
+        counts = Counter(region[1] for region in regions if region)
+        written = [
+            _derivation(text, True, False) if region and counts[region[1]] > 3 else meaning
+            for text, region, meaning in zip(bare, regions, written, strict=True)
+        ]
+        contacts, scalp, others = _sort_names(written, on_scalp)
+    has_cap = _is_cap(scalp)
+    eeg = {*contacts, *scalp}
+    for lead, numbered in _by_lead(others).items():
+        fewest = _CONTACTS_ON_A_LEAD if has_cap else 3 if scalp or contacts else 1
+        if _INPUT.fullmatch(lead) and len(numbered) >= fewest and (lead or not has_cap):
+            eeg |= {*numbered.values()}
+    for label, meaning in zip(labels, written, strict=True):
+        name = meaning.electrode.upper()
+        says_eeg = not has_cap and re.search(r"(?<![A-Z])EEG(?![A-Z])", label.upper())
+        if name in on_scalp or (name in others and says_eeg):
+            eeg.add(name)
+    # An amplifier's general inputs are extras beside named electrodes, and else are the EEG.
+    names = (meaning.electrode.upper() for meaning in written)
+    general = {name for name in names if re.fullmatch(r"EXG\D{0,9}\d+", name)}
+    return _Evidence(tuple(written), frozenset(contacts), frozenset(eeg or general or others))
+
+
+def _is_cap(scalp: Set[str]) -> bool:
+    modern = {_OLD_NAMES.get(name, name) for name in scalp}
+    return len(modern & set(TEN_TWENTY)) >= _ELECTRODES_OF_A_CAP
+
+
+def _sort_names(
+    written: Sequence[Derivation], on_scalp: Set[str]
+) -> tuple[set[str], set[str], set[str]]:
+    """The names that may be EEG: contacts, scalp electrodes, and those that tell nothing."""
+    names, contacts = set[str](), set[str]()
+    for each in written:
+        if each.is_eeg:
+            own = {each.electrode.upper(), *([each.reference.upper()] if each.is_pair else [])}
+            names |= own
+            contacts |= own - {"FZ", "CZ", "PZ"} if each.is_contact else set()
+    scalp = {name for name in names - contacts if is_scalp(name)}
+    if scalp and "03" not in names:
+        scalp |= names & _OLD_NAMES.keys()
+    rows = {
+        lead: numbered
+        for lead, numbered in _by_lead(names).items()
+        if lead and scalp & {*numbered.values()}
+    }
+    in_runs = {name for lead, row in rows.items() if _is_run(lead, row) for name in row.values()}
+    sure = scalp - in_runs
+    names -= _about_electrodes(names - scalp - contacts, names, sure)
+    leads = {
+        lead: {*numbered.values()}
+        for lead, numbered in _by_lead(names - scalp).items()
+        if lead not in rows and not _INPUT.fullmatch(lead)
+    }
+    for lead, own in leads.items():
+        fewest = 3 if _is_abbreviation(lead) else _CONTACTS_ON_A_LEAD
+        if len(own) >= fewest and not _OTHER_INPUT.fullmatch(lead):
+            contacts |= own
+    for _ in range(2):  # A lead that is told by itself is evidence about the others.
+        for lead, row in rows.items():
+            is_stated = not on_scalp.isdisjoint(row.values())
+            if not is_stated and _is_lead(lead, row, sure, beside_leads=bool(contacts)):
+                contacts |= {*row.values()}
+    scalp -= contacts
+    # Short leads, and what is left of a lead, count on less evidence where leads are expected.
+    has_cap, has_leads = _is_cap(scalp), bool(contacts)
+    for lead, own in leads.items():
+        is_likely = has_leads or (not has_cap and bool(scalp))
+        if _OTHER_INPUT.fullmatch(lead):
+            is_likely = lead == "X" and has_leads and not has_cap and len(own) > 2
+        if is_likely and (_is_abbreviation(lead) or not scalp):
+            contacts |= own if len(own) > 1 or (has_leads and not has_cap) else set()
+    return contacts, scalp, names - contacts - scalp
+
+
+def _by_lead(names: Set[str]) -> dict[str, dict[int, str]]:
+    leads: dict[str, dict[int, str]] = defaultdict(dict)
+    for name in sorted(names):
+        if match := _NUMBERED.fullmatch(name):
+            leads[match[1]][int(match[2])] = name
+    return leads
+
+
+def _is_abbreviation(lead: str) -> bool:
+    return sum(map(str.isalpha, lead)) <= _LETTERS_OF_A_LEAD
+
+
+def _is_run(lead: str, row: dict[int, str]) -> bool:
+    """Whether names like scalp electrodes are counted as contacts are, unlike the 10–20 system."""
+    usual = {3, 4, 7, 8, 9, 10} | ({5, 6} if lead == "T" else set())
+    is_usual = row.keys() <= usual and not (lead == "T" and {3, 5, 7} <= row.keys())
+    return not is_usual and any({n + 1, n + 2} <= row.keys() for n in row)
+
+
+def _is_lead(lead: str, row: dict[int, str], sure: Set[str], *, beside_leads: bool) -> bool:
+    """Whether F1, F2, F3 and so on are a lead's contacts, given the ``sure`` scalp electrodes."""
+    impossible = sum(not is_scalp(n) or bool(_NO_SUCH_SITE.fullmatch(n)) for n in row.values())
+    if len(sure) < _SURE_SITES_OF_A_CAP:
+        is_told = impossible > 0 and len(row) > 2
+        return is_told or (_is_run(lead, row) and (beside_leads or not sure))
+    lacks_midline = lead in ("F", "C", "P") and f"{lead}Z" not in sure
+    is_odd = lacks_midline or (lead == "T" and {3, 7} <= row.keys())
+    is_unknown = any(not is_scalp(name) for name in row.values()) and _is_run(lead, row)
+    return impossible > 2 or is_unknown or (beside_leads and is_odd and _is_run(lead, row))
+
+
+def _about_electrodes(unknown: Set[str], names: Set[str], sure: Set[str]) -> set[str]:
+    """Names made from those of other signals: their contact quality, impedance or band power."""
+    found = set()
+    by_prefix = defaultdict(set)
+    for name in unknown:
+        words = set(re.split(r"[\W_]+", name)) - {name}
+        if any(is_scalp(word) or _has_number(word) for word in words & names):
+            found.add(name)
+        for electrode in filter(name.endswith, sure):
+            by_prefix[name.removesuffix(electrode)].add(name)
+    for own in by_prefix.values():
+        if len(own) >= max(4, 0.8 * len(sure)) and not any(
+            len(lead) > len(own & {*lead.values()}) > 0 for lead in _by_lead(unknown).values()
+        ):
+            found |= own
+    return found

@@ -11,25 +11,25 @@ import numpy as np
 from mne.io.constants import FIFF
 from numpy.typing import NDArray
 
+from ictal.convert.acquisition import Acquisition, Pause, Subject
 from ictal.electrodes import is_scalp, parse_label, parse_labels
 from ictal.errors import InputError
 from ictal.intervals import Interval, unite
 from ictal.montage import derive
+from ictal.montage.types import with_types
 from ictal.progress import Progress, silent
 from ictal.read import Annotation, FileBytes, Recording
+from ictal.read.annotations import NOT_ACQUIRED
 from ictal.read.byte_sources import TemporaryBytes
-from ictal.read.dates import format_long_date
 from ictal.sources import Segment
-from ictal.write import record_shape, write_source
+from ictal.write import record_shape
 
 __all__ = ["from_raw", "to_raw"]
 
 _MICRO = 1e6
-_EEG_TYPES = ("eeg", "seeg", "ecog", "dbs")
 _OTHER_TYPES = {"ecg": "ECG|EKG", "eog": "EOG", "emg": "EMG"}
 _SEXES = {1: "M", 2: "F"}
 _BREAKS = re.compile(r"(?i)(?:bad |edge )?boundary|new segment/?")
-_SKIP = "BAD_ACQ_SKIP"
 _SHORTEST_GAP_S = 0.1  # Well above what a reader takes for a rounded onset.
 
 
@@ -67,7 +67,7 @@ def to_raw(
     if recording.start:
         raw.set_meas_date(recording.start.replace(tzinfo=UTC))
     notes = [(note.onset_s, note.duration_s or 0.0, note.text) for note in recording.annotations]
-    for text, intervals in ((_SKIP, recording.gaps), ("seizure", seizures)):
+    for text, intervals in ((NOT_ACQUIRED, recording.gaps), ("seizure", seizures)):
         notes += [(start, end - start, text) for start, end in intervals]
     if notes:
         raw.set_annotations(mne.Annotations(*zip(*notes, strict=True)), verbose="error")
@@ -76,7 +76,7 @@ def to_raw(
 
 def _channel_types(channels: Sequence[str]) -> list[str]:
     return [
-        "eeg"
+        ("seeg" if meaning.is_contact and is_scalp(meaning.electrode) else "eeg")
         if meaning.is_eeg
         else next((kind for kind, word in _OTHER_TYPES.items() if re.search(word, name)), "misc")
         for name, meaning in zip(map(str.upper, channels), parse_labels(channels), strict=True)
@@ -96,18 +96,17 @@ def from_raw(
     """
     target = TemporaryBytes(".bdf") if path is None else None
     written = target.path if target else Path(path or "")
-    notes = write_raw(raw, written, progress=progress)
-    return Recording(target or FileBytes(written), notes=notes)
+    found = acquisition_of(raw)
+    found.write(written, progress, fill_gaps=path is not None)
+    return Recording(target or FileBytes(written), notes=found.notes)
 
 
-def write_raw(
+def acquisition_of(
     raw: mne.io.BaseRaw,
-    path: Path,
-    *,
     annotations: Sequence[Annotation] | None = None,
-    progress: Progress = silent,
-) -> list[str]:
-    """Write a ``Raw``, with its own annotations unless others are given. Returns the warnings."""
+    pauses: Sequence[Pause] = (),
+) -> Acquisition:
+    """A ``Raw``'s voltages, with its own annotations unless others are given."""
     if annotations is None:
         own = raw.annotations
         annotations = [
@@ -117,48 +116,52 @@ def write_raw(
     skips = unite(
         (note.onset_s, note.onset_s + note.duration_s)
         for note in annotations
-        if note.duration_s and note.text.upper() == _SKIP
+        if note.duration_s and note.text.upper() == NOT_ACQUIRED
     )
-    source = _RawSource(raw, skips)
-    notes = write_source(
-        path,
-        source,
-        start=_start(raw),
-        annotations=annotations,
-        patient=_patient(raw),
-        progress=progress,
-    )
+    kinds = raw.get_channel_types()
+    picks = [
+        position
+        for position, channel in enumerate(raw.info["chs"])
+        if channel["unit"] == FIFF.FIFF_UNIT_V and kinds[position] != "stim"
+    ]
+    if not picks:
+        raise InputError("The recording has no channel that is a voltage.")
+    source, notes = RawSource(raw, picks, () if pauses else skips), []
     if left_out := len(raw.ch_names) - len(source.names):
         notes.append(f"{left_out} channel(s) hold triggers or are not voltages, and are left out.")
     if bad := raw.info["bads"]:
         notes.append(f"The file marks {', '.join(bad)} as bad.")
     if source.n_filler:
         notes.append(
-            f"{source.n_filler / source.rate_hz:.6g} s that were not acquired ({_SKIP}) stay in "
-            "the signal, since a gap must follow whole records and lie inside the recording."
+            f"{source.n_filler / source.rate_hz:.6g} s that were not acquired ({NOT_ACQUIRED}) "
+            "stay in the signal, since a gap must follow whole records and lie inside the "
+            "recording."
         )
-    if breaks := {n.onset_s for n in annotations if n.onset_s > 0 and _BREAKS.fullmatch(n.text)}:
+    breaks = {n.onset_s for n in annotations if n.onset_s > 0 and _BREAKS.fullmatch(n.text)}
+    if breaks and not pauses:
         notes.append(
             f"The recording was paused or cut in {len(breaks)} place(s), first at "
             f"{min(breaks):.10g} s. Times count samples, so later times of day may be wrong."
         )
-    return notes
+    return Acquisition(
+        source,
+        with_types(source.names, [_stated_type(raw.ch_names[n], kinds[n]) for n in picks]),
+        annotations=annotations,
+        pauses=pauses,
+        start=_start(raw),
+        subject=_subject(raw),
+        notes=notes,
+    )
 
 
-class _RawSource:
+class RawSource:
     """MNE fills skips with zeros, so leaving them out moves no sample. ``n_filler`` remain."""
 
-    def __init__(self, raw: mne.io.BaseRaw, skips: Sequence[Interval]) -> None:
-        self._raw = raw
-        kinds = raw.get_channel_types()
-        self._picks = [
-            position
-            for position, channel in enumerate(raw.info["chs"])
-            if channel["unit"] == FIFF.FIFF_UNIT_V and kinds[position] != "stim"
-        ]
-        if not self._picks:
-            raise InputError("The recording has no channel that is a voltage.")
-        self.names = tuple(_label(raw.ch_names[pick], kinds[pick]) for pick in self._picks)
+    def __init__(
+        self, raw: mne.io.BaseRaw, picks: Sequence[int], skips: Sequence[Interval] = ()
+    ) -> None:
+        self._raw, self._picks = raw, list(picks)
+        self.names = tuple(raw.ch_names[pick] for pick in picks)
         self.rate_hz = float(raw.info["sfreq"])
         per_record, _ = record_shape(self.rate_hz, len(self.names))
         n_samples, first, self.n_filler = int(raw.n_times), 0, 0
@@ -180,12 +183,10 @@ class _RawSource:
         return np.asarray(volts) * _MICRO
 
 
-def _label(name: str, kind: str) -> str:
-    """EDF has no channel types: the label has to show what is not EEG."""
-    meaning = parse_label(name)
-    if kind in _EEG_TYPES or not meaning.is_eeg or (kind == "misc" and is_scalp(meaning.electrode)):
-        return name
-    return f"{kind.upper() if kind in _OTHER_TYPES else 'MISC'} {name}"
+def _stated_type(name: str, kind: str) -> str:
+    """MNE gives ``eeg``, and for an odd unit ``misc``, where a file states no type."""
+    is_default = kind == "eeg" or (kind == "misc" and is_scalp(parse_label(name).electrode))
+    return "" if is_default else kind
 
 
 def _start(raw: mne.io.BaseRaw) -> datetime | None:
@@ -199,14 +200,13 @@ def _start(raw: mne.io.BaseRaw) -> datetime | None:
     return start
 
 
-def _patient(raw: mne.io.BaseRaw) -> str:
+def _subject(raw: mne.io.BaseRaw) -> Subject:
     subject = raw.info["subject_info"] or {}
     born = subject.get("birthday")
     names = (subject.get(f"{part}_name") for part in ("first", "middle", "last"))
-    subfields = (
+    return Subject(
         str(subject.get("his_id") or ""),
-        _SEXES.get(subject.get("sex", 0), ""),
-        format_long_date(born) if isinstance(born, date) else "",
         " ".join(filter(None, names)),
+        _SEXES.get(subject.get("sex", 0), ""),
+        born if isinstance(born, date) and born.year > 1 else None,
     )
-    return " ".join("_".join(subfield.split()) or "X" for subfield in subfields)

@@ -1,12 +1,8 @@
 """Writing EDF+ and BDF+."""
 
-import math
-from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
-from fractions import Fraction
-from itertools import accumulate
 from os import PathLike
 from pathlib import Path
 
@@ -18,14 +14,15 @@ from ictal.errors import InputError
 from ictal.files import written_whole
 from ictal.progress import Progress, portion, silent
 from ictal.read import Annotation
-from ictal.read.dates import PLACEHOLDER, format_long_date, format_short_date
-from ictal.read.header import BDF_VERSION, FILE_FIELDS, PART_BYTES, SIGNAL_FIELDS, join_fields
-from ictal.sources import ArraySource, ChannelSource, Segment
+from ictal.read.fields import encoded, fitted_labels, label_fields, start_fields
+from ictal.read.layout import Layout, Track, can_fill, fitting_shape, record_shape
+from ictal.read.timeline import sample_at
+from ictal.sources import ArraySource, ChannelSource
 
 __all__ = ["record_shape", "write_edf", "write_source"]
 
 _BLOCK_VALUES = 2**21
-_LARGEST_VALUE = 9_999_999
+LARGEST_VALUE = 9_999_999
 
 
 def write_edf(
@@ -55,18 +52,21 @@ def write_source(
     annotations: Sequence[Annotation] = (),
     patient: str = "X X X X",
     equipment: str = "X",
+    fill_gaps: bool = True,
     progress: Progress = silent,
 ) -> list[str]:
     """Write channels as EDF+ (16 bits), or as BDF+ (24 bits) if the path ends in .bdf.
 
-    Memory stays bounded. Each channel is scaled to its own range, so nothing is clipped. A last
-    record that is not full repeats the last sample; this library reads the true length back.
-    Each segment before a gap must fill whole records: see :func:`record_shape`.
+    Memory stays bounded. Each channel is scaled to its own range, so nothing is clipped. Records
+    are as long as it takes for the samples to fill them. Where that cannot be, and in gaps, there
+    are zeros annotated ``BAD_ACQ_SKIP``, which this library does not read back as samples.
 
     Parameters
     ----------
     units : The unit of each channel's values; µV by default.
     patient : The EDF+ patient field: code, sex, birth date and name.
+    fill_gaps : Otherwise, and if the gaps are immense, the file is discontinuous. That is
+        smaller, but other readers refuse it or close its gaps.
 
     Returns
     -------
@@ -81,83 +81,55 @@ def write_source(
         )
     path = Path(path)
     width = 3 if path.suffix.lower() == ".bdf" else 2
-    kind, top = ("BDF", 2**23 - 1) if width == 3 else ("EDF", 2**15 - 1)
-    per_record, record_s = record_shape(source.rate_hz, len(source.names))
-    if any(segment.n_samples % per_record for segment in source.segments[:-1]):
-        raise InputError(f"A gap can be written only after whole records of {record_s:f} s.")
-    n_records = -(-n_samples // per_record)
-    labels, warnings = _labels(source.names)
-    ranges = _ranges(source, per_record, portion(progress, 0, 0.4))
-    notes = _Notes(annotations, start, source.segments, per_record, record_s, width)
-
-    signals = [
-        _signal_fields(name, unit, ends, top, per_record)
-        for name, unit, ends in zip(labels, units or ["uV"] * len(ranges), ranges, strict=True)
-    ]
-    signals.append(_signal_fields(f"{kind} Annotations", "", ("-1", "1"), top, notes.size // width))
-    padding = n_records * per_record - n_samples
-    mark = "D" if len(source.segments) > 1 else "C"
-    fields = {
-        "patient": patient,
-        "recording": f"Startdate {format_long_date(start) if start else 'X'} X X {equipment}",
-        "start date": format_short_date(start or PLACEHOLDER),
-        "start time": f"{start:%H.%M.%S}" if start else "00.00.00",
-        "header size": PART_BYTES * (len(signals) + 1),
-        "reserved": f"{kind}+{mark}" + f" padded={padding}" * bool(padding),
-        "number of records": n_records,
-        "record duration": f"{record_s:f}",
-        "number of signals": len(signals),
-    }
-    head = _encoded(fields) | {"version": BDF_VERSION if width == 3 else b"0"}
+    top, rate_hz, n_channels = 2 ** (8 * width - 1), source.rate_hz, len(source.names)
+    per_record, record_s = record_shape(rate_hz, n_channels)
+    stretches = []
+    for segment in source.segments:
+        start_s = segment.start_s - source.segments[0].start_s
+        stretches.append((start_s, start_s + segment.n_samples / rate_hz))
+    fill_gaps = len(stretches) == 1 or (fill_gaps and can_fill(stretches, rate_hz * n_channels))
+    if fill_gaps:
+        span = sample_at(stretches[-1][1], rate_hz)
+        per_record, record_s = fitting_shape(rate_hz, n_channels, span)
+    labels = fitted_labels(source.names)
+    ranges = _ranges(source, portion(progress, 0, 0.4))
     low, high = np.array(ranges, dtype=float).T[:, :, None]
 
+    def digital(values: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.rint((values - low) * ((2 * top - 1) / (high - low))) - top
+
+    zeros = digital(np.clip(0, low, high))[:, 0].tolist()
+    layout = Layout(
+        [Track(range(n_channels), per_record, zeros, lambda *part: digital(source.read(*part)))],
+        stretches,
+        annotations,
+        record_s=record_s,
+        rate_hz=float(rate_hz),
+        sample_bytes=width,
+        fills_gaps=fill_gaps,
+        delay_us=start.microsecond if start else 0,
+    )
+    signals = [
+        label | _calibration_fields(unit, ends, top, per_record)
+        for label, unit, ends in zip(
+            label_fields(labels), units or ["uV"] * n_channels, ranges, strict=True
+        )
+    ]
+    day, clock = (start.date(), start.time()) if start else (None, None)
+    fields = encoded({"patient": patient}) | start_fields(day, clock, equipment)
     with written_whole(path) as unfinished, unfinished.open("wb") as file:
-        file.write(join_fields([head], FILE_FIELDS) + join_fields(signals, SIGNAL_FIELDS))
-        record = 0
-        for block in _blocks(source, per_record, portion(progress, 0.4, 1)):
-            digital = np.rint((block - low) * ((2 * top + 1) / (high - low))) - top - 1
-            for content in _records(digital, per_record, width):
-                file.write(content.tobytes() + notes.slot(record))
-                record += 1
-    return warnings
+        file.write(layout.header(fields, signals))
+        file.writelines(layout.records(_BLOCK_VALUES, portion(progress, 0.4, 1)))
+    return [
+        f"The label “{name}” is too long, and is shortened to “{label}”."
+        for name, label in zip(source.names, labels, strict=True)
+        if label != name
+    ]
 
 
-def _labels(names: Sequence[str]) -> tuple[list[str], list[str]]:
-    """Names cut to the field's width. Those that would then be equal are numbered."""
-    width = SIGNAL_FIELDS["label"]
-    labels, warnings = [], []
-    for number, name in enumerate(names, 1):
-        label = _shortened(name, width)
-        if label != name:
-            if label in labels or label in names:
-                label = f"{_shortened(name, width - 1 - len(str(number)))}~{number}"
-            warnings.append(f"The label “{name}” is too long, and is shortened to “{label}”.")
-        labels.append(label)
-    return labels, warnings
-
-
-def _shortened(text: str, width: int) -> str:
-    return text.encode(errors="replace")[:width].decode(errors="ignore")
-
-
-def record_shape(rate_hz: float, n_channels: int) -> tuple[int, Decimal]:
-    """Samples per record and a duration of at most 8 characters, which together give the rate."""
-    if not 0.01 <= rate_hz <= limits.MAX_RATE_HZ:
-        raise InputError(f"The sampling rate must be from 0.01 to {limits.MAX_RATE_HZ:,} Hz.")
-    exact = Fraction(rate_hz).limit_denominator(100)
-    is_small = exact.denominator == 1 or exact.numerator * n_channels <= _BLOCK_VALUES
-    if is_small and math.isclose(exact, rate_hz, rel_tol=1e-12):
-        return exact.numerator, Decimal(exact.denominator)
-    counts = range(math.ceil(rate_hz / 2), math.ceil(rate_hz * 2) + 1)[:4096]
-    shapes = ((count, Decimal(f"{count / rate_hz:.7f}"[:8])) for count in counts)
-    return min(shapes, key=lambda shape: abs(shape[0] / float(shape[1]) - rate_hz))
-
-
-def _blocks(
-    source: ChannelSource, per_record: int, progress: Progress
-) -> Iterator[NDArray[np.float64]]:
+def _blocks(source: ChannelSource, progress: Progress) -> Iterator[NDArray[np.float64]]:
     lengths = [segment.n_samples for segment in source.segments]
-    step = per_record * max(1, _BLOCK_VALUES // (per_record * len(source.names)))
+    step = max(1, _BLOCK_VALUES // len(source.names))
     done, total = 0, sum(lengths)
     for segment, n_samples in enumerate(lengths):
         for first in range(0, n_samples, step):
@@ -166,16 +138,16 @@ def _blocks(
         done += n_samples
 
 
-def _ranges(source: ChannelSource, per_record: int, progress: Progress) -> list[tuple[str, str]]:
+def _ranges(source: ChannelSource, progress: Progress) -> list[tuple[str, str]]:
     low, high = np.full(len(source.names), np.inf), np.full(len(source.names), -np.inf)
-    for block in _blocks(source, per_record, progress):
+    for block in _blocks(source, progress):
         low, high = np.minimum(low, block.min(axis=1)), np.maximum(high, block.max(axis=1))
     ranges = []
     for name, least, most in zip(source.names, low, high, strict=True):
-        if not -_LARGEST_VALUE < least <= most < _LARGEST_VALUE:
+        if not -LARGEST_VALUE < least <= most < LARGEST_VALUE:
             raise InputError(
                 f"The channel “{name}” holds values that are missing, infinite or beyond "
-                f"±{_LARGEST_VALUE:,}. Check its unit."
+                f"±{LARGEST_VALUE:,}. Check its unit."
             )
         most = most if most > least else least + 1
         ranges.append((_fit(least, ROUND_FLOOR), _fit(most, ROUND_CEILING)))
@@ -191,78 +163,16 @@ def _fit(value: float, rounding: str) -> str:
     return next(text for text in texts if len(text) <= 8)
 
 
-def _signal_fields(
-    label: str, unit: str, ends: tuple[str, str], top: int, per_record: int
+def _calibration_fields(
+    unit: str, ends: tuple[str, str], top: int, per_record: int
 ) -> dict[str, bytes]:
-    return _encoded(
+    return encoded(
         {
-            "label": label,
             "unit": unit,
             "physical minimum": ends[0],
             "physical maximum": ends[1],
-            "digital minimum": -top - 1,
-            "digital maximum": top,
+            "digital minimum": -top,
+            "digital maximum": top - 1,
             "samples per record": per_record,
         }
     )
-
-
-def _encoded(fields: dict[str, object]) -> dict[str, bytes]:
-    widths = FILE_FIELDS | SIGNAL_FIELDS
-    return {name: _shortened(str(value), widths[name]).encode() for name, value in fields.items()}
-
-
-def _records(digital: NDArray[np.float64], per_record: int, width: int) -> NDArray[np.uint8]:
-    padded = np.pad(digital.astype("<i4"), ((0, 0), (0, -digital.shape[1] % per_record)), "edge")
-    by_record = np.ascontiguousarray(padded.reshape(len(padded), -1, per_record).swapaxes(0, 1))
-    if width == 2:
-        return by_record.astype("<i2").view(np.uint8)
-    return np.ascontiguousarray(by_record[..., None].view(np.uint8)[..., :3])
-
-
-class _Notes:
-    """The annotation signal: each record's onset, and an even share of the annotations."""
-
-    def __init__(
-        self,
-        annotations: Sequence[Annotation],
-        start: datetime | None,
-        segments: Sequence[Segment],
-        per_record: int,
-        record_s: Decimal,
-        width: int,
-    ) -> None:
-        self._record_s = record_s
-        self._delay = Decimal(start.microsecond) / 10**6 if start else Decimal(0)
-        *self._firsts, n_records = accumulate(
-            (-(-segment.n_samples // per_record) for segment in segments), initial=0
-        )
-        self._starts = [
-            Decimal(np.format_float_positional(each.start_s - segments[0].start_s, 7, trim="-"))
-            for each in segments
-        ]
-        lists = [self._list(annotation) for annotation in annotations]
-        share = max(1, -(-len(lists) // n_records))
-        self._shares = [b"".join(lists[at : at + share]) for at in range(0, len(lists), share)]
-        lasts = [*(first - 1 for first in self._firsts[1:]), n_records]
-        longest = max(len(self._onset(last)) for last in lasts)
-        longest += max(map(len, self._shares), default=0)
-        self.size = longest + -longest % width
-
-    def _onset(self, record: int) -> bytes:
-        segment = bisect_right(self._firsts, record) - 1
-        onset = self._starts[segment] + (record - self._firsts[segment]) * self._record_s
-        return f"+{self._delay + onset:f}\x14\x14\0".encode()
-
-    def _list(self, annotation: Annotation) -> bytes:
-        stamp = np.format_float_positional(
-            annotation.onset_s + float(self._delay), 7, trim="-", sign=True
-        )
-        if annotation.duration_s is not None:
-            stamp += "\x15" + np.format_float_positional(float(annotation.duration_s), 7, trim="-")
-        text = annotation.text.translate(dict.fromkeys((0, 0x14, 0x15), " "))
-        return f"{stamp}\x14{text}\x14\0".encode(errors="replace")
-
-    def slot(self, record: int) -> bytes:
-        share = self._shares[record] if record < len(self._shares) else b""
-        return (self._onset(record) + share).ljust(self.size, b"\0")

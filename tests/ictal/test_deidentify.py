@@ -23,7 +23,8 @@ SECRETS = [b"quill", b"zo\xc3", b"4471902", b"1951", b"tech77", b"okonkwo", b"20
 
 def planted(**fields):
     notes = [
-        tal(0.5, "Seizure start, Mrs Quillfeather calls"),
+        tal(0.5, "Seizure start"),
+        tal(0.7, "Mrs Quillfeather calls"),
         tal(1, "Daughter Adaeze Okonkwo, tel. 555 0147 22, on 02.03.2020"),
         tal(5.5, "Конец приступа"),
     ]
@@ -111,9 +112,11 @@ def test_a_name_in_the_padding_of_an_annotation_goes():
         ("seen 2/5/51", "X"),
         ("seen 2.5", "X"),
         ("id AB1234567", "X"),
-        ("Seizure12345678", "sz"),
-        ("王伟 发作开始", "sz start"),
-        ("Seizure ruled out by Okonkwo", "no sz"),
+        ("Seizure12345678", "sz?"),
+        ("王伟 发作开始", "sz start?"),
+        ("发作开始", "sz start"),
+        ("Seizure ruled out", "no sz"),
+        ("Seizure ruled out by Okonkwo", "Seizure X by X"),
     ],
 )
 def test_only_clinical_words_stay_in_free_text(text, kept):

@@ -1,4 +1,4 @@
-"""BrainVision, EEGLAB, FIF and text recordings, converted to BDF+ on arrival."""
+"""Recordings in other formats than EDF and BDF, converted to BDF+ on arrival."""
 
 from ictal.convert.conversion import Converted, convert
 from ictal.convert.formats import FORMATS, detect_format

@@ -1,12 +1,16 @@
 """BrainVision's header and markers, made safe and plain before MNE sees them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime
+from pathlib import Path
 
 from ictal import limits
+from ictal.convert.acquisition import Acquisition, Pause, pauses_between
+from ictal.convert.staging import open_staged, stage
 from ictal.errors import InputError
+from ictal.montage.types import with_references
 from ictal.read import VOLTAGE_UNITS, Annotation, ByteSource
 from ictal.read.units import decode_text, microvolts_per
 
@@ -16,6 +20,48 @@ _CHANNEL = re.compile(r"(?im)^(Ch\d+=[^,\n]*,[^,\n]*,[^,\n]*,)([^,\n]*)")
 _MARKER = re.compile(r"(?im)^Mk\d+=(.*)$")
 _UNIT_NAMES = {factor: name for name, factor in VOLTAGE_UNITS.items()}
 _LARGEST_HEADER_BYTES = 4 * 1024**2
+_REFERENCE = re.compile(r"(?im)^Ch\d+=([^,\n]*),([^,\n]*)")
+_SAMPLE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
+_CLOCK_RESOLUTION_S = 0.02
+
+
+def read(main: ByteSource, companions: Mapping[str, ByteSource], scratch: Path) -> Acquisition:
+    from ictal.interchange import acquisition_of  # Slow to import.
+
+    path, notes = _stage(main, companions, scratch)
+    raw = open_staged(path)
+    markers = [source for name, source in companions.items() if name.lower().endswith(".vmrk")]
+    annotations, pauses, start = (
+        read_markers(markers[0], raw.info["sfreq"]) if markers else ([], [], None)
+    )
+    found = acquisition_of(raw, annotations, pauses)
+    references = dict(_REFERENCE.findall(path.read_text(encoding="utf-8")))
+    found.names = with_references(found.names, [references.get(n, "") for n in found.names])
+    found.start, found.notes = start, notes + found.notes
+    return found
+
+
+def _stage(
+    main: ByteSource, companions: Mapping[str, ByteSource], scratch: Path
+) -> tuple[Path, list[str]]:
+    data = [source for name, source in companions.items() if not name.lower().endswith(".vmrk")]
+    if not data:
+        raise InputError("The BrainVision header came without its data file (.eeg or .dat).")
+    header = plain_header(main, "recording.eeg")
+    notes = []
+    if len(data) == len(companions):
+        notes.append("There is no marker file (.vmrk), so no annotations and no start time.")
+    if width := _SAMPLE_BYTES.get(setting(header, "BinaryFormat")):
+        frame = width * int(setting(header, "NumberOfChannels"))
+        found, left_over = divmod(data[0].size, frame)
+        stated = setting(header, "DataPoints")
+        if left_over or stated not in ("", "0", str(found)):
+            if setting(header, "DataOrientation") == "VECTORIZED":
+                raise InputError("The data file's size does not fit the header's DataPoints.")
+            notes.append(f"The data file seems cut short. Its {found} whole samples are read.")
+    stage(data[0], scratch / "recording.eeg")
+    (scratch / "recording.vhdr").write_text(header + "\n", encoding="utf-8")
+    return scratch / "recording.vhdr", notes
 
 
 def is_header(start: bytes) -> bool:
@@ -58,21 +104,31 @@ def plain_header(source: ByteSource, data_name: str) -> str:
     )
 
 
-def read_markers(source: ByteSource, rate_hz: float) -> tuple[list[Annotation], datetime | None]:
-    """Every marker, also those past the end that MNE would drop, and the recording's start."""
+def read_markers(
+    source: ByteSource, rate_hz: float
+) -> tuple[list[Annotation], list[Pause], datetime | None]:
+    """Every marker, also those past the end that MNE would drop; the pauses; and the start."""
     if source.size > limits.MAX_ANNOTATION_TEXT_BYTES:
         limit = limits.describe_size(limits.MAX_ANNOTATION_TEXT_BYTES)
         raise InputError(f"The marker file is larger than the limit of {limit}.")
-    annotations, start = [], None
+    annotations = []
+    stamps: dict[int, datetime | None] = {0: None}
     for kind, text, position, points, stamp in _markers(_text(source.read(0, source.size))):
-        if kind == "New Segment" and position <= 1:
+        if kind.lower() == "new segment":
+            sample = max(0, position - 1)
+            stamps.setdefault(sample)
             with suppress(ValueError):
-                start = start or datetime.strptime(stamp, "%Y%m%d%H%M%S%f")
-            continue
+                stamps[sample] = stamps[sample] or datetime.strptime(stamp, "%Y%m%d%H%M%S%f")
+            if not sample:
+                continue
         wording = text if kind == "Comment" else "/".join(filter(None, (kind, text)))
         duration_s = points / rate_hz if points > 1 else None
         annotations.append(Annotation((position - 1) / rate_hz, duration_s, wording))
-    return annotations, start
+    clocks = [
+        (sample, (moment - datetime(2000, 1, 1)).total_seconds() if moment else None)
+        for sample, moment in sorted(stamps.items())
+    ]
+    return annotations, pauses_between(clocks, rate_hz, _CLOCK_RESOLUTION_S), stamps[0]
 
 
 def _markers(text: str) -> Iterator[tuple[str, str, int, int, str]]:

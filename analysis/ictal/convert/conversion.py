@@ -1,26 +1,34 @@
 """Any supported recording to BDF+."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from ictal import limits
+from ictal.convert.acquisition import Acquisition
+from ictal.convert.arrays import read_array
+from ictal.convert.channel_table import read_channel_table
+from ictal.convert.describing import describe_channels
 from ictal.convert.formats import (
+    ARRAYS,
     FORMATS,
     detect_format,
     find_companions,
     format_by_name,
     index_names,
 )
-from ictal.convert.text import convert_text
+from ictal.convert.sidecars import find_sidecars, sidecars_on_disk
+from ictal.convert.staging import failures_explained, passing_through
+from ictal.convert.text import read_text
 from ictal.deidentify import identifying_words
 from ictal.errors import InputError
-from ictal.progress import Progress, silent
-from ictal.read import ByteSource, FileBytes
+from ictal.progress import Progress, portion, silent
+from ictal.read import ByteSource, FileBytes, Recording, Timeline
 from ictal.read.byte_sources import TemporaryBytes
 
-_MAIN_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_MAIN_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set", ".pnt": ".EEG", ".21e": ".EEG"}
 
 
 @dataclass(frozen=True)
@@ -38,21 +46,24 @@ def convert(
     target: Path,
     *,
     rate_hz: float | None = None,
+    units: Mapping[str, str] | None = None,
+    channel_names: Sequence[str] | None = None,
     progress: Progress = silent,
 ) -> Converted:
     """Write a recording as BDF+, in bounded memory. The result is not de-identified.
 
     Parameters
     ----------
-    main : The key in ``files`` of the .vhdr, .set, .fif or text file.
+    main : The key in ``files`` of the file that names the others, such as the .vhdr or .lay.
     files : That file and its companions, by path. Nothing else is read, whatever a header names.
     target : Scratch files go beside it, and are removed.
-    rate_hz : For text. It overrules a rate that the text states.
+    rate_hz, channel_names : For text and arrays. They overrule what the file states.
+    units : For arrays, as for :func:`ictal.read.open_recording`.
 
     Raises
     ------
     RateNeeded
-        If a text states no rate and none is given.
+        If a text or an array lacks something that was not given either.
     """
     source = files[main]
     if sum(each.size for each in files.values()) > limits.MAX_FILE_BYTES:
@@ -68,27 +79,75 @@ def convert(
     with TemporaryDirectory(prefix=".converting-", dir=target.absolute().parent) as folder:
         scratch = Path(folder)
         written = scratch / ".converted.bdf"
-        if kind in (None, "text"):
-            notes = convert_text(source, rate_hz, scratch, written, progress)
+        title = FORMATS[kind or "text"]
+        if kind is None or kind == "text":
+            found = read_text(source, rate_hz, channel_names, scratch, portion(progress, 0, 0.7))
+            found.write(written, portion(progress, 0.7, 1))
         else:
-            from ictal.convert.through_mne import convert_with_mne  # Slow to import.
-
-            notes = convert_with_mne(kind, source, companions, scratch, written, progress)
+            listed = read_channel_table({name: files[name] for name in find_sidecars(main, files)})
+            with failures_explained(title):
+                if kind in ARRAYS:
+                    found = read_array(
+                        kind,
+                        source,
+                        scratch,
+                        rate_hz=rate_hz,
+                        units=units or {},
+                        channel_names=channel_names,
+                        listed=listed,
+                    )
+                else:
+                    found = _read(kind, source, companions, scratch)
+                found.write(written, passing_through(progress))
         written.replace(target)
-    return Converted(FORMATS[kind or "text"], tuple(notes), identifying_words(FileBytes(target)))
+    words = identifying_words(FileBytes(target)) | found.subject.words
+    return Converted(title, tuple(found.notes), words)
 
 
-def convert_local(path: Path, rate_hz: float | None) -> tuple[ByteSource, Converted]:
-    """Convert a file and the companions beside it, into a temporary file."""
-    source = FileBytes(path)
-    kind = detect_format(path.name, source) or ""
-    beside = (
-        [each.name for each in path.parent.iterdir() if each.is_file()] if kind != "text" else []
+def _read(
+    kind: str, main: ByteSource, companions: Mapping[str, ByteSource], scratch: Path
+) -> Acquisition:
+    """Each format has a module of its name. They and their libraries are slow to import."""
+    import mne
+
+    with mne.use_log_level("error"):
+        return import_module(f"ictal.convert.{kind}").read(main, companions, scratch)
+
+
+def open_local(
+    path: Path,
+    timeline: Timeline | None,
+    units: Mapping[str, str],
+    rate_hz: float | None,
+    channel_names: Sequence[str] | None,
+    encoding: str,
+) -> Recording:
+    """A file with its companions and sidecars. What is converted goes into a temporary file."""
+    source: ByteSource = FileBytes(path)
+    is_edf = not source.size or format_by_name(path.name) == "edf"
+    kind = "edf" if is_edf else detect_format(path.name, source) or ""
+    sidecars = {each.name: FileBytes(each) for each in sidecars_on_disk(path)}
+    converted = Converted("", (), frozenset())
+    if kind != "edf":
+        beside = [] if kind == "text" else [p.name for p in path.parent.iterdir() if p.is_file()]
+        names = find_companions(path.name, kind, index_names(beside), source)
+        files = {path.name: source, **sidecars}
+        files |= {name: FileBytes(path.with_name(name)) for name in names}
+        source = target = TemporaryBytes(".bdf")
+        converted = convert(
+            path.name, files, target.path, rate_hz=rate_hz, units=units, channel_names=channel_names
+        )
+    described = describe_channels(source, read_channel_table(sidecars))
+    return Recording(
+        described.source,
+        timeline=timeline if kind == "edf" else None,
+        # An array's own units were applied as it was converted.
+        units={k: unit for k, unit in units.items() if k == "*" or kind not in ARRAYS},
+        notes=(*converted.notes, *described.notes),
+        converted_from=converted.format,
+        encoding=encoding,
+        written_labels=described.written_labels,
     )
-    names = find_companions(path.name, kind, index_names(beside), source)
-    files = {path.name: source} | {name: FileBytes(path.with_name(name)) for name in names}
-    target = TemporaryBytes(".bdf")
-    return target, convert(path.name, files, target.path, rate_hz=rate_hz)
 
 
 def _unknown(name: str) -> InputError:
@@ -100,5 +159,6 @@ def _unknown(name: str) -> InputError:
         )
     return InputError(
         "This is not a recording that can be read: by its content it is not EDF, BDF, "
-        "BrainVision, EEGLAB, FIF or columns of numbers."
+        "BrainVision, EEGLAB, FIF, GDF, Micromed, Nihon Kohden, Persyst, an array or columns of "
+        "numbers."
     )

@@ -32,7 +32,9 @@ def find_sidecars(main: str, paths: Iterable[str]) -> tuple[str, ...]:
             parts = set(named.split("_")) - {""}
             if named in ("", stem) or (is_bids and parts <= set(stem.split("_"))):
                 fitting.append((len(other.parts), len(parts), path))
-    return tuple({PurePosixPath(path).suffix.lower(): path for *_, path in sorted(fitting)}.values())
+    return tuple(
+        {PurePosixPath(path).suffix.lower(): path for *_, path in sorted(fitting)}.values()
+    )
 
 
 def sidecars_on_disk(path: Path) -> tuple[Path, ...]:

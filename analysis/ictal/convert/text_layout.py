@@ -34,14 +34,25 @@ _RATE = re.compile(
     r"(?: ?[(\[](k?)hz[)\]])?[\s:=,;\"]*(\d{1,7}(?:[.,]\d{1,12})?) ?(k?)"
 )
 _UNIT_LINE = re.compile(r"(?i)\bunits?\b[\s:=,;\"]*(\w+)")
+_CHANNEL_COUNT = re.compile(r"(?i)\b(?:number of )?channels\s*[:=]\s*(\d{1,4})\b")
 _HEADING = re.compile(r"(.*?)(?: ?[(\[](.*)[)\]]|[ _/]((?:[uµμmn]?V|m?s|sec)))?", re.IGNORECASE)
-_TIME = re.compile(r"(?i)t|times?|time ?stamps?|zeit|temps|tiempo|tempo|sec(?:ond)?s?|ms")
-_COUNTER = re.compile(r"(?i)|#|n|nr|no|index|idx|samples?(?:[ _](?:index|number|no))?")
+TIME = re.compile(r"(?i)t|times?|time ?stamps?|zeit|temps|tiempo|tempo|sec(?:ond)?s?|ms")
+COUNTER = re.compile(r"(?i)|#|n|nr|no|index|idx|samples?(?:[ _](?:index|number|no))?")
 _INVISIBLE = str.maketrans({"\ufeff": "", "\x1a": "", "\0": "", "\xa0": " ", "−": "-"})
 
 
 class RateNeeded(InputError):
-    """A text recording states no sampling rate, and none was given."""
+    """A text or an array does not state something that it needs, and that was not given either.
+
+    Attributes
+    ----------
+    lacks : ``rate`` for a text. An array may also lack its ``unit`` and ``channel names``.
+    n_channels : How many an array has.
+    """
+
+    def __init__(self, message: str, lacks: Sequence[str] = ("rate",), n_channels: int = 0) -> None:
+        super().__init__(message)
+        self.lacks, self.n_channels = tuple(lacks), n_channels
 
 
 @dataclass(frozen=True)
@@ -53,6 +64,8 @@ class Layout:
     separator : None for any white space.
     columns, width : The positions of the cells that hold numbers, and how many a line may have.
     headings : (name, unit) of each of ``columns``, if the text has them.
+    n_channels : How many of the columns are EEG, if a remark says so.
+    has_row_names : Whether each line begins with a text that is not a time.
     """
 
     first_row: int
@@ -63,6 +76,8 @@ class Layout:
     headings: tuple[tuple[str, str], ...]
     rate_hz: float | None
     unit: str
+    n_channels: int | None
+    has_row_names: bool
 
     @property
     def n_columns(self) -> int:
@@ -70,14 +85,14 @@ class Layout:
 
     @property
     def time_column(self) -> int | None:
-        return next((n for n, (name, _) in enumerate(self.headings) if _TIME.fullmatch(name)), None)
+        return next((n for n, (name, _) in enumerate(self.headings) if TIME.fullmatch(name)), None)
 
     @property
     def counters(self) -> list[int]:
         """The columns that only number the rows, going by their headings."""
         if self.n_columns == 1:
             return []
-        return [n for n, (name, _) in enumerate(self.headings[:2]) if _COUNTER.fullmatch(name)]
+        return [n for n, (name, _) in enumerate(self.headings[:2]) if COUNTER.fullmatch(name)]
 
 
 def lines_of(source: ByteSource) -> Iterator[Line]:
@@ -170,7 +185,7 @@ def find_layout(source: ByteSource) -> Layout:
     if len(rows[0]) >= limits.MAX_SIGNALS:
         raise InputError(
             f"The text has more columns than the limit of {limits.MAX_SIGNALS - 1}. Each line is "
-            "one sample of each channel."
+            "one sample of each channel, and not a segment or a channel."
         )
     counts = Counter(
         n for row in rows for n, cell in enumerate(row) if _NUMBER_CELL.fullmatch(cell)
@@ -191,6 +206,8 @@ def find_layout(source: ByteSource) -> Layout:
         headings=tuple(headings[n] for n in columns) if headings else (),
         rate_hz=_stated_rate(remarks),
         unit=unit_name(unit[1]) if unit else "",
+        n_channels=int(count[1]) if (count := _CHANNEL_COUNT.search(remarks)) else None,
+        has_row_names=columns[0] > 0 and all(re.match(r"[^\W\d]", row[0]) for row in rows if row),
     )
 
 
@@ -259,13 +276,13 @@ def _headings(above: Sequence[Line], separator: str | None, width: int) -> list[
         raise InputError(f"Line {above[-1][0]} has a value that is missing or not a number.")
     units = [cell.strip("()[]-") for cell in rows[-1]]
     if len(rows) == 2 and len(rows[0]) >= width and (any(map(unit_name, units)) or not any(units)):
-        named = [_name_and_unit(cell) for cell in rows[0]]
+        named = [name_and_unit(cell) for cell in rows[0]]
         return [
             (name, unit or own)
             for (name, own), unit in zip(named, [*units, *[""] * len(named)], strict=False)
         ]
     fits = len(rows[-1]) == width or (separator and len(rows[-1]) > width)
-    return [_name_and_unit(cell) for cell in rows[-1]] if fits else []
+    return [name_and_unit(cell) for cell in rows[-1]] if fits else []
 
 
 def _heading_cells(line: str, separator: str | None, width: int) -> list[str]:
@@ -277,6 +294,6 @@ def _heading_cells(line: str, separator: str | None, width: int) -> list[str]:
     return cells_of(re.sub(r" (?=[(\[])", "", text), None)
 
 
-def _name_and_unit(cell: str) -> tuple[str, str]:
+def name_and_unit(cell: str) -> tuple[str, str]:
     match = _HEADING.fullmatch(cell.strip("'"))
     return (match[1], match[2] or match[3] or "") if match else (cell, "")

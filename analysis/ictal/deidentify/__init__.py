@@ -1,6 +1,15 @@
 """Recordings and texts without what would identify the patient."""
 
+from ictal.deidentify.export import Exported, export
 from ictal.deidentify.files import deidentified_size, deidentify, identifying_words
 from ictal.deidentify.texts import redact, scrub
 
-__all__ = ["deidentified_size", "deidentify", "identifying_words", "redact", "scrub"]
+__all__ = [
+    "Exported",
+    "deidentified_size",
+    "deidentify",
+    "export",
+    "identifying_words",
+    "redact",
+    "scrub",
+]

@@ -3,22 +3,27 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from functools import lru_cache
 
 from ictal.deidentify.texts import IsIdentifying, never, redact, scrub, words_of
 from ictal.errors import InputError
 from ictal.labels.times import parse_days
 from ictal.read import ByteSource
-from ictal.read.annotations import ONLY_TIMEKEEPING, AnnotationList, parse_lists
+from ictal.read.annotations import NOT_ACQUIRED, ONLY_TIMEKEEPING, AnnotationList, parse_lists
 from ictal.read.byte_sources import BLOCK_BYTES, read_exactly
-from ictal.read.dates import PLACEHOLDER, format_long_date, format_short_date
+from ictal.read.dates import format_long_date
+from ictal.read.fields import label_fields, start_fields
 from ictal.read.header import (
+    BAD_STATUS,
     FILE_FIELDS,
+    OWN_MARKS,
     PART_BYTES,
     SIGNAL_FIELDS,
     Header,
+    is_annotation_signal,
     join_fields,
+    label_of,
     read_header,
     split_fields,
 )
@@ -30,12 +35,12 @@ _LONGEST_SHIFT_DAYS = 36_500
 _DATE = re.compile(r"(?<!\d)\d{1,4}[./-](?:\d\d?|[A-Za-z]{3})[./-]\d{2,4}(?!\d)")
 _AGE = re.compile(r"(?i)(?<![a-z])age\W?(\d{1,3})\b|(?<!\d)(\d{1,3})[ _]?(?:yrs?|years?)\b")
 _SEX = re.compile(r"(?i)(?<![a-z])(?:sex\W*([mf])|(m)ale|(f)emale)(?![a-z])")
-_FORMAT_MARK = re.compile(rb"[EB]DF\+[CD] padded=\d+$|[EB]DF\+[CD]|24BIT", re.IGNORECASE)
+_FORMAT_MARK = re.compile(rb"[EB]DF\+[CD]|24BIT", re.IGNORECASE)
 _FILTER = re.compile(r"(?i)\b(?:HP|LP|N|notch) ?: ?(?:\d{1,4}(?:[.,]\d{1,6})? ?(?:k?Hz|s)?|DC)\b")
 
 
 @dataclass(frozen=True)
-class _Identity:
+class Identity:
     sex: str
     born: date | None
     stated_age: int | None
@@ -44,7 +49,7 @@ class _Identity:
 
 def identifying_words(source: ByteSource) -> frozenset[str]:
     """The names, ids and birth date in a recording's header, as :func:`scrub` asks for them."""
-    return _identity(read_header(source)).words
+    return identity_of(read_header(source)).words
 
 
 def deidentified_size(source: ByteSource) -> int:
@@ -66,23 +71,32 @@ def deidentify(
     shift_days : Added to the start and the birth date. Use one secret number for each person.
     is_identifying : Words to remove besides this header's own, such as other recordings' names.
     """
-    if abs(shift_days) > _LONGEST_SHIFT_DAYS:
-        raise InputError(f"Dates can be shifted by at most {_LONGEST_SHIFT_DAYS:,} days.")
     header = read_header(source)
-    identity = _identity(header)
-
-    def is_private(word: str) -> bool:
-        return word in identity.words or is_identifying(word)
+    identity = identity_of(header)
+    is_private = private_words(identity, is_identifying)
 
     @lru_cache(maxsize=4096)
     def clean(text: bytes) -> bytes:
-        return redact(decode_text(text), is_private).encode()
+        is_filler = text == NOT_ACQUIRED.encode()
+        return text if is_filler else redact(decode_text(text), is_private).encode()
 
-    yield _file_part(header, identity, timedelta(shift_days)) + _signal_part(header, is_private)
+    (fields,) = split_fields(header.raw, FILE_FIELDS)
+    mark = OWN_MARKS.fullmatch(fields["reserved"]) or _FORMAT_MARK.match(fields["reserved"])
+    shift = timedelta(shift_days)
+    fields |= patient_fields(header, identity, shift, header.start_date, None) | {
+        "start time": fields["start time"],
+        "reserved": mark[0] if mark else b"",
+    }
+    signals = signal_fields(header, is_private)
+    yield join_fields([fields], FILE_FIELDS) + join_fields(signals, SIGNAL_FIELDS)
     yield from _records(source, header, clean)
 
 
-def _identity(header: Header) -> _Identity:
+def private_words(identity: Identity, is_identifying: IsIdentifying) -> IsIdentifying:
+    return lambda word: word in identity.words or is_identifying(word)
+
+
+def identity_of(header: Header) -> Identity:
     (fields,) = split_fields(header.raw, FILE_FIELDS)
     patient, recording = decode_text(fields["patient"]), decode_text(fields["recording"])
     subfields = patient.split()
@@ -104,12 +118,17 @@ def _identity(header: Header) -> _Identity:
     words = words.union(*(words_of([], day) for day in readings))
     # Day and month may be swapped: then the year alone is sure, and gives the age near enough.
     born = min(births) if len({day.year for day in births}) == 1 else None
-    return _Identity(sex, born, int(age[1] or age[2]) if age else None, words)
+    return Identity(sex, born, int(age[1] or age[2]) if age else None, words)
 
 
-def _file_part(header: Header, identity: _Identity, shift: timedelta) -> bytes:
+def patient_fields(
+    header: Header, identity: Identity, shift: timedelta, day: date | None, clock: time | None
+) -> dict[str, bytes]:
+    """The patient's and the start's fields, for a recording that began on ``day``."""
+    if abs(shift.days) > _LONGEST_SHIFT_DAYS:
+        raise InputError(f"Dates can be shifted by at most {_LONGEST_SHIFT_DAYS:,} days.")
     (fields,) = split_fields(header.raw, FILE_FIELDS)
-    start, born = header.start_date and header.start_date + shift, None
+    start, born = day and day + shift, None
     if start and identity.born:
         born = max(identity.born + shift, start - timedelta(_OLDEST_YEARS * _YEAR_DAYS + 1))
     patient = f"X {identity.sex} {format_long_date(born) if born else 'X'} X"
@@ -117,32 +136,28 @@ def _file_part(header: Header, identity: _Identity, shift: timedelta) -> bytes:
         patient += f" Age:{min(identity.stated_age, _OLDEST_YEARS)}"
     # That a recording is made up must never be lost.
     equipment = "synthetic" if fields["recording"].endswith(b" synthetic") else "X"
-    day = format_long_date(start) if start else "X"
-    mark = _FORMAT_MARK.match(fields["reserved"])
-    fields |= {
-        "patient": patient.encode(),
-        "recording": f"Startdate {day} X X {equipment}".encode(),
-        "start date": format_short_date(start or PLACEHOLDER).encode(),
-        "reserved": mark[0] if mark else b"",
-    }
-    return join_fields([fields], FILE_FIELDS)
+    return {"patient": patient.encode(), **start_fields(start, clock, equipment)}
 
 
-def _signal_part(header: Header, is_private: IsIdentifying) -> bytes:
+def signal_fields(header: Header, is_private: IsIdentifying) -> list[dict[str, bytes]]:
     signals = split_fields(
         header.raw[PART_BYTES:], SIGNAL_FIELDS, header.header_bytes // PART_BYTES - 1
     )
-    for signal in signals:
-        label, unit = decode_text(signal["label"]), decode_text(signal["unit"])
-        is_standard = label.lower().endswith("df annotations") or redact(label) == label
-        if not is_standard and (scrubbed := scrub(label, is_private)) != label:
-            signal["label"] = scrubbed.encode()
+    labels = [
+        label
+        if is_annotation_signal(signal) or redact(label) == label
+        else scrub(label, is_private)
+        for signal, label in zip(signals, map(label_of, signals), strict=True)
+    ]
+    for signal, spelt in zip(signals, label_fields(labels), strict=True):
+        unit = decode_text(signal["unit"])
         if not microvolts_per(unit) and scrub(unit, is_private) != unit:
             signal["unit"] = b""
         filters = _FILTER.findall(decode_text(signal["prefiltering"]))
         signal["prefiltering"] = " ".join(filters).encode("ascii", "replace")
-        signal["transducer"] = signal["reserved"] = b""
-    return join_fields(signals, SIGNAL_FIELDS)
+        status = BAD_STATUS if signal["reserved"] == BAD_STATUS else b""
+        signal |= {"transducer": b"", "reserved": status, **spelt}
+    return signals
 
 
 def _records(

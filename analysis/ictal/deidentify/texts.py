@@ -8,7 +8,7 @@ from itertools import permutations
 
 from ictal.deidentify.clinical_words import CLINICAL_WORDS
 from ictal.electrodes import is_scalp
-from ictal.labels.vocabulary import meaning_of, plain
+from ictal.labels.vocabulary import edge_of, meaning_of, plain
 from ictal.read.dates import MONTHS
 
 IsIdentifying = Callable[[str], bool]
@@ -41,6 +41,9 @@ _BY_MEANING = {
     "end": "sz end",
     "uncertain": "sz?",
     "negated": "no sz",
+    "phase": "pre/post-ictal",
+    "background": "bckg",
+    "other": "note",
 }
 
 
@@ -152,4 +155,7 @@ def redact(text: str, is_identifying: IsIdentifying = never) -> str:
     kept = re.sub(r"\bX(?:[ .,'_/@-]+(?:\d+[ .,/-]+)?X\b)+", "X", kept)
     kept = re.sub(r"(?<![\w.])\d\d?[ .,/-]+X\b|\bX[ .,/-]+\d\d?\b(?![.:]\d)", "X", kept)
     meaning = meaning_of(text)
+    # Whoever settles the doubt later must still be able to tell a start from an end.
+    if meaning == "uncertain" and (edge := edge_of(text)) != edge_of(kept):
+        return f"sz {edge}?" if edge in ("start", "end") else _BY_MEANING[meaning]
     return kept if meaning_of(kept) == meaning else _BY_MEANING.get(meaning, "X")

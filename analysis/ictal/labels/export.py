@@ -28,6 +28,7 @@ def to_szcore_tsv(
     start: datetime | None = None,
     confidences: Sequence[float] | None = None,
     channels: Sequence[Sequence[str]] | None = None,
+    source: str = "",
 ) -> str:
     """One recording's seizures as a SzCORE ``_events.tsv``; with none, one ``bckg`` row.
 
@@ -37,9 +38,13 @@ def to_szcore_tsv(
     span_s : The recording's length, with its gaps.
     start : Leave it out of anything that must not carry the real date.
     confidences, channels : For each seizure, a score from 0 to 1, and the channels it shows in.
+    source : For a last column of that name. ``model`` keeps the file from being read as labels.
     """
     tail = [f"{start:%Y-%m-%d %H:%M:%S}" if start else "n/a", _seconds(span_s)]
-    rows = [_SZCORE_COLUMNS]
+    rows = [[*_SZCORE_COLUMNS]]
+    if source:
+        rows[0].append("source")
+        tail.append(as_text(" ".join(source.split())))
     for index, (onset, end) in enumerate(seizures):
         confidence = "n/a" if confidences is None else f"{confidences[index]:.2f}"
         names = " ".join(",".join(channels[index]).split()) if channels else ""

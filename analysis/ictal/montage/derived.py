@@ -60,7 +60,7 @@ def _plan(
     """Each channel's recipe, the average if any uses it, and the signals that they all need."""
     if not channels:
         raise InputError("No channel is chosen, or the recording holds no EEG signal.")
-    wiring = Wiring(labels)
+    wiring = Wiring(labels, channels)
     found = {channel: wiring.recipe(channel) for channel in channels}
     lacking = [name for name in found if found[name] is None]
     if len(lacking) > spare:
@@ -86,7 +86,10 @@ def _explain(wiring: Wiring, lacking: list[str]) -> str:
         needing = [channel for channel in lacking if wiring.absent(channel)]
         purpose = "" if needing == absent else f", needed for {', '.join(needing)}"
         noun = "electrodes" if len(absent) > 1 else "electrode"
-        return f"The recording lacks the {noun} {', '.join(absent)}{purpose}."
+        explanation = f"The recording lacks the {noun} {', '.join(absent)}{purpose}."
+        if any(map(wiring.namesakes, lacking)):
+            explanation += " It is intracranial: its contacts are only named like scalp electrodes."
+        return explanation
     return (
         f"The recording cannot give {', '.join(lacking)}: no common reference or chain of pairs "
         "joins the electrodes."

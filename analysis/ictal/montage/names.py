@@ -7,6 +7,7 @@ from ictal.electrodes import (
     AVERAGE,
     TEN_TWENTY,
     Derivation,
+    contacts_among,
     parse_label,
     parse_labels,
     uses_scalp_names,
@@ -74,7 +75,7 @@ def montage_channels(labels: Sequence[str], montage: str) -> tuple[str, ...]:
         return LONGITUDINAL_BIPOLAR
     if montage == "average":
         electrodes = averaged_electrodes(labels)
-        is_cap = set(electrodes) <= set(TEN_TWENTY)
+        is_cap = set(electrodes) <= set(TEN_TWENTY) - contacts_among(labels)
         return tuple(f"{name}-{AVERAGE}" for name in (TEN_TWENTY if is_cap else electrodes))
     names: dict[str, str] = {}
     for meaning in parse_labels(labels):
@@ -94,6 +95,7 @@ def averaged_electrodes(labels: Sequence[str]) -> tuple[str, ...]:
             electrodes[meaning.electrode] = None
             if meaning.is_pair:
                 electrodes[meaning.reference] = None
-    standard = tuple(name for name in TEN_TWENTY if name in electrodes)
+    scalp = electrodes.keys() - contacts_among(labels)
+    standard = tuple(name for name in TEN_TWENTY if name in scalp)
     is_cap = len(standard) > len(TEN_TWENTY) / 2 or len(standard) > len(electrodes) / 2
     return standard if is_cap else tuple(electrodes)

@@ -8,8 +8,17 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ictal.electrodes import AVERAGE, is_scalp, parse_label, parse_labels, uses_scalp_names
+from ictal.electrodes import (
+    AVERAGE,
+    contacts_among,
+    is_scalp,
+    parse_label,
+    parse_labels,
+    uses_scalp_names,
+)
 from ictal.montage.names import averaged_electrodes
+
+_ELECTRODES_OF_A_MONTAGE = 8
 
 Terms = dict[int, float]
 """Weights, by position in the labels."""
@@ -24,9 +33,15 @@ class Recipe:
 
 
 class Wiring:
-    """The channels that signals with these labels can give."""
+    """The channels that signals with these labels can give.
 
-    def __init__(self, labels: Sequence[str]) -> None:
+    A contact that is only named like a scalp electrode gives no scalp channel: neither a pair
+    across two leads, nor any of ``wanted`` if those are together a scalp montage.
+    """
+
+    def __init__(self, labels: Sequence[str], wanted: Sequence[str] = ()) -> None:
+        self._namesakes = set(filter(is_scalp, contacts_among(labels)))
+        self._wants_scalp = bool(self._namesakes) and _is_scalp_montage(wanted)
         self._meanings = parse_labels(labels)
         self._modernise = uses_scalp_names(labels)
         self._averaged = [name.upper() for name in averaged_electrodes(labels)]
@@ -42,7 +57,7 @@ class Wiring:
         """How to make a channel, or None if it cannot be made."""
         wanted = parse_label(channel, modernise=self._modernise)
         electrode, reference = wanted.electrode.upper(), wanted.reference.upper()
-        if not electrode:
+        if not electrode or self.namesakes(channel):
             return None
         recorded = [
             (position, meaning)
@@ -59,10 +74,31 @@ class Wiring:
             terms = self._from(reference).get(electrode)
             return Recipe(terms) if terms else None
         for position, meaning in recorded:
-            is_common = is_scalp(electrode) and not is_scalp(meaning.reference)
+            is_common = is_scalp(electrode) and (
+                not is_scalp(meaning.reference) or self._is_shared(meaning.reference)
+            )
             if not meaning.is_pair or is_common:
                 return Recipe({position: 1.0})
         return self._unparsed_pair(channel)
+
+    def _is_shared(self, reference: str) -> bool:
+        references = [meaning.reference for meaning in self._meanings if meaning.is_eeg]
+        return len(references) > 1 and set(references) == {reference}
+
+    def namesakes(self, channel: str) -> list[str]:
+        """The electrodes of a scalp channel whose names are contacts' in this recording."""
+        if not self._namesakes:
+            return []
+        wanted = parse_label(channel, modernise=self._modernise)
+        names = [wanted.electrode, *([wanted.reference] if wanted.is_pair else [])]
+        is_recorded = any(
+            (each.electrode, each.reference) == (wanted.electrode, wanted.reference)
+            for each in self._meanings
+        )
+        rows = {name.rstrip("0123456789") for name in names}
+        is_across = len(rows) > 1 and all(map(is_scalp, names)) and not is_recorded
+        is_meant = self._wants_scalp or is_across
+        return [name for name in names if is_meant and name in self._namesakes]
 
     def _unparsed_pair(self, channel: str) -> Recipe | None:
         """A pair of signals whose names do not look like electrodes, such as ``left-right``."""
@@ -90,7 +126,8 @@ class Wiring:
         """The channel's electrodes that no signal touches."""
         wanted = parse_label(channel, modernise=self._modernise)
         names = [wanted.electrode or channel, *([wanted.reference] if wanted.is_pair else [])]
-        return [name for name in names if name.upper() not in self._edges]
+        namesakes = self.namesakes(channel)
+        return [name for name in names if name.upper() not in self._edges or name in namesakes]
 
     def _from(self, origin: str) -> dict[str, Terms]:
         """Each reachable node minus ``origin``, by the fewest signals, the earliest first."""
@@ -107,6 +144,13 @@ class Wiring:
         return self._paths[origin]
 
 
+def _is_scalp_montage(channels: Sequence[str]) -> bool:
+    meanings = parse_labels(channels)
+    names = {name for each in meanings for name in (each.electrode, each.reference)}
+    is_large = sum(map(is_scalp, names)) >= _ELECTRODES_OF_A_MONTAGE
+    return is_large and not any(each.is_contact for each in meanings)
+
+
 def missing_electrodes(labels: Sequence[str], channels: Sequence[str]) -> tuple[str, ...]:
     """What a recording with these signal labels lacks to give these channels.
 
@@ -115,6 +159,6 @@ def missing_electrodes(labels: Sequence[str], channels: Sequence[str]) -> tuple[
     The absent electrodes. A channel whose electrodes are there but are not joined by any signals,
     such as ``C3-CZ`` in a longitudinal bipolar recording, is named whole. Empty if all is there.
     """
-    wiring = Wiring(labels)
+    wiring = Wiring(labels, channels)
     lacking = [channel for channel in channels if wiring.recipe(channel) is None]
     return tuple(dict.fromkeys(name for each in lacking for name in wiring.absent(each) or [each]))

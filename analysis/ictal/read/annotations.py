@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 _TIME = rb"\d{1,12}(?:[.,]\d{0,30})?"
 _STAMP = re.compile(rb" *([+-]?%b) *(?:\x15 *\+?(%b)? *)?" % (_TIME, _TIME))
 ONLY_TIMEKEEPING = re.compile(rb"(\+\d{1,12}(?:\.\d{0,30})?)\x14\x14")
+NOT_ACQUIRED = "BAD_ACQ_SKIP"
+"""MNE's annotation for samples that only fill a gap."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -68,6 +68,18 @@ class MemoryBytes:
         return self._content[offset : offset + length]
 
 
+class WithHeader:
+    """A file with other bytes in place of its first ones."""
+
+    def __init__(self, original: ByteSource, header: bytes) -> None:
+        self.original, self._header, self.size = original, header, original.size
+
+    def read(self, offset: int, length: int) -> bytes:
+        head = self._header[offset : offset + length]
+        rest = length - len(head)
+        return head + self.original.read(offset + len(head), rest) if rest else head
+
+
 def read_exactly(source: ByteSource, offset: int, length: int) -> bytes:
     content = source.read(offset, length)
     if len(content) != length:

@@ -6,6 +6,10 @@ from datetime import date, time
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 PLACEHOLDER = date(1985, 1, 1)
 """What EDF+ puts in place of a date that is unknown or withheld."""
+YEARS = range(1985, 2085)
+"""What a header's two digits can name."""
+TRUE_START = "start="
+"""Before a date outside those years, in the recording field of a file that this library wrote."""
 
 _THREE_PARTS = re.compile(r" *(\d{1,2})[.:/, -] ?(\d{1,2})[.:/, -] ?(\d{1,2}|yy) *")
 
@@ -24,7 +28,6 @@ def format_long_date(day: date) -> str:
 
 
 def format_short_date(day: date) -> str:
-    """Two digits can name only 1985 to 2084; EDF+ keeps the full year in the recording field."""
     return f"{day.day:02}.{day.month:02}.{day.year % 100:02}"
 
 
@@ -32,6 +35,8 @@ def parse_start_date(date_field: str, recording_field: str) -> date | None:
     """The start date, or None if it is invalid or a placeholder."""
     words = recording_field.split()
     is_stated = len(words) > 1 and words[0].lower() == "startdate"
+    if is_stated and words[1] == "X" and words[2:] and words[2].startswith(TRUE_START):
+        words[1] = words[2].removeprefix(TRUE_START)
     day = (parse_long_date(words[1]) if is_stated else None) or _parse_short_date(date_field)
     return day if day and day != PLACEHOLDER and 1900 < day.year < 9000 else None
 

@@ -8,6 +8,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import date, time
 from fractions import Fraction
+from urllib.parse import unquote
 
 from ictal import limits
 from ictal.errors import InputError
@@ -41,6 +42,13 @@ SIGNAL_FIELDS = {
     "reserved": 32,
 }
 BDF_VERSION = b"\xffBIOSEMI"
+TRUE_LABEL = b"label="
+"""In the transducer field, before a label that ASCII cannot spell."""
+BAD_STATUS = b"status=bad"
+"""In a signal's reserved field."""
+MARKED_BAD = "it is marked as bad"
+OWN_MARKS = re.compile(rb"[EB]DF\+[CD](?: padded=(\d+))?(?: rate=(\d+\.?\d*))?( filled)?")
+"""The reserved field of a file that this library wrote."""
 
 _ANNOTATION_LABELS = {b"edf annotations", b"bdf annotations"}
 _NUMBER = re.compile(rb"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?")
@@ -77,14 +85,23 @@ class Signal:
 
 @dataclass(frozen=True)
 class Header:
-    """``annotation_slots`` are (byte offset, length) within a record; ``padding_s`` is the filler
-    that completes the last record of a file that this library wrote."""
+    """What a header says.
+
+    Attributes
+    ----------
+    annotation_slots : (byte offset, length) within a record.
+    stated_record_s : ``record_s`` in the 8 characters that the records' onsets count in.
+    is_filled : Whether this library wrote filler, which ``BAD_ACQ_SKIP`` annotations mark.
+    padding_s : The filler in the last record, where the header itself counts it.
+    """
 
     sample_bytes: int
     header_bytes: int
     record_bytes: int
     n_records: int
     record_s: float
+    stated_record_s: float
+    is_filled: bool
     padding_s: float
     marked_discontinuous: bool
     start_date: date | None
@@ -120,22 +137,37 @@ def join_fields(items: list[dict[str, bytes]], widths: dict[str, int]) -> bytes:
     )
 
 
+def is_annotation_signal(entry: dict[str, bytes]) -> bool:
+    return entry["label"].lower() in _ANNOTATION_LABELS
+
+
+def label_of(entry: dict[str, bytes]) -> str:
+    label = decode_text(entry["label"])
+    if entry["transducer"].startswith(TRUE_LABEL):
+        label = unquote(decode_text(entry["transducer"].removeprefix(TRUE_LABEL)))
+    return "".join(c if c.isprintable() else " " for c in label).strip()
+
+
 def read_header(source: ByteSource) -> Header:
     """Read and check a header. A file with no records passes: ``n_records`` is then 0."""
     raw = _fetch(source)
     (fields,) = split_fields(raw, FILE_FIELDS)
     sample_bytes = 3 if raw[1:8].upper() == BDF_VERSION[1:] else 2
-    record_s = _number(fields, "record duration")
+    record_s = stated_record_s = _number(fields, "record duration")
     if not 0 <= record_s <= limits.MAX_SPAN_S:
         raise InputError("The header's record duration is negative or impossibly long.")
 
     signals, slots, record_bytes = [], [], 0
     entries = split_fields(raw[PART_BYTES:], SIGNAL_FIELDS, len(raw) // PART_BYTES - 1)
+    marks = OWN_MARKS.fullmatch(fields["reserved"])
+    if marks and marks[2] and (rate_hz := Fraction(marks[2].decode())):
+        exact_s = _whole_number(entries[0], "samples per record", " of signal 1") / rate_hz
+        record_s = exact_s if math.isclose(exact_s, record_s, rel_tol=1e-4) else record_s
     for number, entry in enumerate(entries, 1):
         n_samples = _whole_number(entry, "samples per record", f" of signal {number}")
         if n_samples < 0:
             raise InputError(f"The header's samples per record of signal {number} is negative.")
-        if entry["label"].lower() not in _ANNOTATION_LABELS:
+        if not is_annotation_signal(entry):
             signals.append(_signal(entry, number, n_samples, record_s, record_bytes))
         elif n_samples:
             slots.append((record_bytes, n_samples * sample_bytes))
@@ -158,7 +190,9 @@ def read_header(source: ByteSource) -> Header:
         record_bytes=record_bytes,
         n_records=n_records,
         record_s=float(record_s),
-        padding_s=0.0 if warnings else _padding_s(fields["reserved"], signals),
+        stated_record_s=float(stated_record_s),
+        is_filled=bool(marks and marks[3]),
+        padding_s=0.0 if warnings else _padding_s(marks, signals),
         marked_discontinuous=fields["reserved"][3:5].upper() == b"+D",
         start_date=parse_start_date(
             decode_text(fields["start date"]), decode_text(fields["recording"])
@@ -239,7 +273,7 @@ def _signal(
             f"The header's samples per record and record duration give signal {number} a rate "
             f"above the limit of {limits.MAX_RATE_HZ:,} Hz."
         )
-    label = "".join(c if c.isprintable() else " " for c in decode_text(entry["label"])).strip()
+    label = label_of(entry)
     unit = "".join(filter(str.isprintable, decode_unit(entry["unit"])))
     names = ("physical minimum", "physical maximum", "digital minimum", "digital maximum")
     ends = [_parse_number(entry[name]) for name in names]
@@ -257,6 +291,8 @@ def _signal(
         problem = "its physical minimum equals its maximum"
     elif not -30 < math.log10(abs((high - low) / (digital_high - digital_low))) < 30:
         problem = "its physical and digital ranges cannot be"
+    elif entry["reserved"] == BAD_STATUS:
+        problem = MARKED_BAD
     return Signal(
         label=label,
         rate_hz=rate_hz,
@@ -302,8 +338,7 @@ def _is_indented(source: ByteSource) -> bool:
     return source.read(PART_BYTES + before * n_signals, 1) == b" "
 
 
-def _padding_s(reserved: bytes, signals: list[Signal]) -> float:
-    match = re.fullmatch(rb"[EB]DF\+[CD] padded=(\d+)", reserved)
-    if match and signals and int(match[1]) < signals[0].samples_per_record:
-        return int(match[1]) / signals[0].rate_hz
+def _padding_s(marks: re.Match[bytes] | None, signals: list[Signal]) -> float:
+    if marks and marks[1] and signals and int(marks[1]) < signals[0].samples_per_record:
+        return int(marks[1]) / signals[0].rate_hz
     return 0.0

@@ -1,10 +1,12 @@
 """The one way to open a recording."""
 
-from collections.abc import Mapping
+import codecs
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from ictal.read.byte_sources import ByteSource, FileBytes
+from ictal.errors import InputError
+from ictal.read.byte_sources import ByteSource
 from ictal.read.recording import Recording
 from ictal.read.timeline import Timeline
 
@@ -17,25 +19,27 @@ def open_recording(
     timeline: Timeline | None = None,
     units: Mapping[str, str] | None = None,
     rate_hz: float | None = None,
+    channel_names: Sequence[str] | None = None,
+    encoding: str = "",
 ) -> Recording:
     """Open a recording. Only the header and the annotations are read.
 
     Parameters
     ----------
-    source : EDF or BDF, told by content. A path may also be BrainVision, EEGLAB, FIF or text,
-        which is first converted into a temporary file.
+    source : EDF or BDF, told by content. A path may have any of :data:`ictal.convert.FORMATS`,
+        and is then converted into a temporary file. BIDS sidecars of a path are honoured.
     timeline : From an earlier opening. It spares the pass over an EDF+ file's records.
     units : The true unit by signal label. ``*`` stands for each EEG signal whose unit is unknown.
-    rate_hz : The sampling rate of a text recording.
+    rate_hz, channel_names : Of a text or an array. An array needs its unit as well.
+    encoding : Of annotations that are not UTF-8, such as ``gbk``.
     """
+    try:
+        codecs.encode("", encoding or "utf-8").decode(encoding or "utf-8")
+    except (LookupError, TypeError, AttributeError, ValueError):
+        raise InputError(f"“{encoding}” is not a known encoding, such as cp1250 or gbk.") from None
     if not isinstance(source, str | PathLike):
-        return Recording(source, timeline=timeline, units=units)
-    path, file = Path(source), FileBytes(source)
-    if not file.size or path.suffix.lower() in EDF_SUFFIXES:
-        return Recording(file, timeline=timeline, units=units)
-    from ictal.convert.conversion import convert_local, detect_format  # They build on this package.
+        return Recording(source, timeline=timeline, units=units, encoding=encoding)
+    # They build on this package.
+    from ictal.convert.conversion import open_local
 
-    if detect_format(path.name, file) == "edf":
-        return Recording(file, timeline=timeline, units=units)
-    converted, about = convert_local(path, rate_hz)
-    return Recording(converted, units=units, notes=about.notes, converted_from=about.format)
+    return open_local(Path(source), timeline, units or {}, rate_hz, channel_names, encoding)

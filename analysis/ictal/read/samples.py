@@ -1,12 +1,15 @@
 """Samples out of data records."""
 
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ictal.read.byte_sources import BLOCK_BYTES, ByteSource, read_exactly
 from ictal.read.header import Header, Signal
+
+Scale = Literal["digital", "own unit", "microvolts"]
 
 
 def read_samples(
@@ -16,7 +19,7 @@ def read_samples(
     start: int,
     stop: int,
     *,
-    in_microvolts: bool,
+    scale: Scale,
 ) -> NDArray[np.float64]:
     """Stored samples ``start`` to ``stop`` of signals that share a rate: (signals, samples)."""
     samples = np.empty((len(signals), max(0, stop - start)))
@@ -24,18 +27,20 @@ def read_samples(
         return samples
     pieces = _by_signal if header.record_bytes > BLOCK_BYTES else _by_block
     for row, position, digital in pieces(source, header, signals, start, stop):
-        gain, offset = _calibration(signals[row], in_microvolts)
+        gain, offset = _calibration(signals[row], scale)
         target = samples[row, position - start : position - start + len(digital)]
         np.multiply(digital, gain, out=target)
         target += offset
     return samples
 
 
-def _calibration(signal: Signal, in_microvolts: bool) -> tuple[float, float]:
+def _calibration(signal: Signal, scale: Scale) -> tuple[float, float]:
+    if scale == "digital":
+        return 1.0, 0.0
     (low, high), (digital_low, digital_high) = signal.physical_range, signal.digital_range
     gain = (high - low) / (digital_high - digital_low)
-    scale = (signal.microvolts_per_unit or 1.0) if in_microvolts else 1.0
-    return gain * scale, (low - gain * digital_low) * scale
+    factor = (signal.microvolts_per_unit or 1.0) if scale == "microvolts" else 1.0
+    return gain * factor, (low - gain * digital_low) * factor
 
 
 _Pieces = Iterator[tuple[int, int, NDArray[np.signedinteger]]]

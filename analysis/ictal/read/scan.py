@@ -1,17 +1,18 @@
 """One pass over a file's annotation signals, for its notes and the onset of each record."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ictal import limits
 from ictal.errors import InputError
-from ictal.read.annotations import ONLY_TIMEKEEPING, Annotation, parse_lists
-from ictal.read.byte_sources import BLOCK_BYTES, ByteSource, FileBytes, read_exactly
+from ictal.intervals import unite
+from ictal.read.annotations import NOT_ACQUIRED, ONLY_TIMEKEEPING, Annotation, parse_lists
+from ictal.read.byte_sources import BLOCK_BYTES, ByteSource, FileBytes, WithHeader, read_exactly
 from ictal.read.header import Header
 from ictal.read.timeline import Timeline, build_timeline
-from ictal.read.units import decode_text
+from ictal.read.units import decode_note
 
 _WORTH_SEEKING_BYTES = 4096
 
@@ -23,7 +24,7 @@ class Scan:
     warnings: tuple[str, ...]
 
 
-def scan_records(source: ByteSource, header: Header) -> Scan:
+def scan_records(source: ByteSource, header: Header, encoding: str = "") -> Scan:
     if not header.annotation_slots:
         return Scan(Timeline(0.0, ((0.0, header.n_records),)), (), ())
     onsets = np.full(header.n_records, np.nan)
@@ -42,7 +43,7 @@ def scan_records(source: ByteSource, header: Header) -> Scan:
                 if position == order == 0 and found.keeps_time:
                     onsets[record] = found.onset_s
                 for text in filter(bytes.strip, found.texts):
-                    notes.append((found.onset_s, found.duration_s, decode_text(text).strip()))
+                    notes.append((found.onset_s, found.duration_s, decode_note(text, encoding)))
                     text_bytes += len(text)
                     _check_limits(len(notes), text_bytes)
 
@@ -54,7 +55,27 @@ def scan_records(source: ByteSource, header: Header) -> Scan:
         Annotation(round(onset - timeline.first_onset_s, 9), duration, text)
         for onset, duration, text in notes
     )
-    return Scan(timeline, annotations, tuple(warnings))
+    scan = Scan(timeline, annotations, tuple(warnings))
+    return _without_filler(scan, header) if header.is_filled and header.signals else scan
+
+
+def _without_filler(scan: Scan, header: Header) -> Scan:
+    """Turn the annotations that mark filler back into the gaps that they stand for."""
+    rate_hz = max(max(signal.rate_hz for signal in header.signals), 1e-6)
+
+    def exact(seconds: float) -> float:
+        on_sample = round(seconds * rate_hz) / rate_hz
+        return round(on_sample, 9) if abs(on_sample - seconds) < 3e-7 else round(seconds, 7)
+
+    filler, others = [], []
+    for note in scan.annotations:
+        if note.text == NOT_ACQUIRED and note.duration_s and exact(note.onset_s) > 0:
+            filler.append((exact(note.onset_s), exact(note.onset_s + note.duration_s)))
+        else:
+            others.append(note)
+    if len(filler) > 2 * limits.MAX_GAPS:
+        raise InputError(f"The file has more gaps than the limit of {limits.MAX_GAPS:,}.")
+    return Scan(replace(scan.timeline, filler=unite(filler)), tuple(others), scan.warnings)
 
 
 def _check_limits(n_annotations: int, text_bytes: int) -> None:
@@ -71,6 +92,7 @@ def _slots(source: ByteSource, header: Header) -> Iterator[list[bytes]]:
     """Each record's annotation signals. A disk is asked for these alone, a store for blocks."""
     slots, size = header.annotation_slots, header.record_bytes
     starts = range(header.header_bytes, header.header_bytes + header.n_records * size, size)
+    source = source.original if isinstance(source, WithHeader) else source
     if isinstance(source, FileBytes) and size >= _WORTH_SEEKING_BYTES:
         with source.path.open("rb", buffering=0) as file:
 

@@ -1,5 +1,6 @@
 """Where a recording's records lie on the clock."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from ictal import limits
 from ictal.errors import InputError
+from ictal.intervals import Interval
 from ictal.read.header import Header
 
 _VERSION = 1
@@ -26,21 +28,44 @@ class Timeline:
     ----------
     first_onset_s : The first sample's delay after the header's start time.
     runs : (start in seconds from the first sample, number of records) of each gap-free run.
+    filler : The intervals within those records in which nothing was recorded, in order.
     """
 
     first_onset_s: float
     runs: tuple[tuple[float, int], ...]
+    filler: tuple[Interval, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         runs = [list(run) for run in self.runs]
-        return {"version": _VERSION, "first_onset_s": self.first_onset_s, "runs": runs}
+        document = {"version": _VERSION, "first_onset_s": self.first_onset_s, "runs": runs}
+        return document | ({"filler": [list(each) for each in self.filler]} if self.filler else {})
 
     @classmethod
     def from_json(cls, document: Mapping[str, Any]) -> Self:
         if document.get("version") != _VERSION:
             raise InputError("The recording's timeline was stored by a newer version of Ictalab.")
         runs = tuple((float(start), int(count)) for start, count in document["runs"])
-        return cls(float(document["first_onset_s"]), runs)
+        filler = tuple((float(start), float(end)) for start, end in document.get("filler", ()))
+        return cls(float(document["first_onset_s"]), runs, filler)
+
+    def stretches(self, header: Header) -> list[tuple[Interval, float]]:
+        """Each recorded interval, and how many seconds of records are stored before it."""
+        found, stored_s, filler = [], 0.0, list(reversed(self.filler))
+        for number, (run_start, count) in enumerate(self.runs, 1):
+            padding_s = header.padding_s if number == len(self.runs) else 0.0
+            at, end = run_start, round(run_start + (count * header.record_s - padding_s), 9)
+            while at < end:
+                stop, resume = filler.pop() if filler and filler[-1][0] < end else (end, end)
+                if stop > at:
+                    found.append(((at, stop), stored_s + at - run_start))
+                at = max(at, resume)
+            stored_s += count * header.record_s
+        return found
+
+
+def sample_at(seconds: float, rate_hz: float) -> int:
+    """The nearest sample. A tie goes up, also after the time was rounded to be written."""
+    return math.floor(seconds * rate_hz + 0.51)
 
 
 def build_timeline(onsets: NDArray[np.float64], header: Header) -> tuple[Timeline, list[str]]:
@@ -62,7 +87,7 @@ def build_timeline(onsets: NDArray[np.float64], header: Header) -> tuple[Timelin
         return Timeline(0.0, whole), warnings
 
     # How much later than in a file without gaps each record begins.
-    delays = onsets[stated] - stated * header.record_s
+    delays = onsets[stated] - stated * header.stated_record_s
     first_onset_s = _checked_first(delays[0])
     delays -= first_onset_s
     steps = np.diff(delays)
@@ -80,7 +105,8 @@ def build_timeline(onsets: NDArray[np.float64], header: Header) -> tuple[Timelin
     breaks = _find_breaks(delays, _tolerance_s(onsets[stated], header))
     run_delays = delays[[0, *breaks]]
     firsts = np.array([0, *stated[breaks]])
-    starts = np.round(firsts * header.record_s + run_delays, 9)
+    stated_starts = firsts * header.stated_record_s + run_delays
+    starts = np.round(stated_starts * (header.record_s / header.stated_record_s), 9)
     counts = np.diff(firsts, append=header.n_records)
     if starts[-1] + counts[-1] * header.record_s > limits.MAX_SPAN_S:
         raise InputError(

@@ -1,6 +1,8 @@
 """Units of voltage, however a header spells them."""
 
 import re
+import string
+from contextlib import suppress
 
 VOLTAGE_UNITS = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
 """The units that a user may set, and the µV in one of each."""
@@ -18,6 +20,25 @@ def decode_text(raw: bytes) -> str:
         except UnicodeDecodeError:
             continue
     return raw.decode("latin-1")
+
+
+def decode_note(raw: bytes, encoding: str = "") -> str:
+    """An annotation's text. ``encoding`` is for what is not UTF-8, as EDF+ says it should be."""
+    with suppress(UnicodeError):
+        return raw.decode().strip()
+    with suppress(UnicodeError):
+        if encoding:
+            return raw.decode(encoding).strip()
+    # No byte is lost, so the text can be decoded again once its encoding is known.
+    return decode_text(raw).strip(string.whitespace)
+
+
+def decode_again(text: str, encoding: str) -> str:
+    """A text that was taken to be in the Western code page, in its true encoding."""
+    for assumed in ("cp1252", "latin-1"):
+        with suppress(UnicodeError):
+            return text.encode(assumed).decode(encoding)
+    return text
 
 
 def decode_unit(raw: bytes) -> str:

@@ -20,16 +20,18 @@ _ANNOTATIONS_SHOWN = 20
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @reading_options
 @click.option("--quality", is_flag=True, help="Also look for flat, clipped and noisy channels.")
+@click.option("--encoding", default="", help="Of annotations that are not UTF-8, such as gbk.")
 @json_option
 def command(
-    file: Path, rate_hz: float | None, unit: str | None, quality: bool, as_json: bool
+    file: Path, rate_hz: float | None, unit: str | None, encoding: str, quality: bool, as_json: bool
 ) -> None:
     """Show a recording's signals, length, gaps and annotations.
 
-    FILE is EDF, BDF, BrainVision (.vhdr), EEGLAB (.set), FIF or columns of numbers. The header's
+    FILE is EDF, BDF, BrainVision (.vhdr), EEGLAB (.set), FIF, GDF, Micromed (.trc), Nihon Kohden
+    (.eeg), Persyst (.lay), an array (.mat, .npy, .parquet) or columns of numbers. The header's
     patient fields are never shown.
     """
-    recording = read_file(file, rate_hz, unit)
+    recording = read_file(file, rate_hz, unit, encoding)
     document = _describe(recording)
     if quality:
         document["quality"] = assess(recording, progress_printer()).to_json()
@@ -50,13 +52,14 @@ def _describe(recording: Recording) -> dict[str, Any]:
         "span_s": recording.span_s,
         "signals": [
             {
-                "label": signal.label,
+                "label": written,
+                "used_as": signal.label,
                 "rate_hz": signal.rate_hz,
                 "unit": signal.unit,
                 "eeg": is_eeg.get(signal.label, False) and not signal.problem,
                 "set_aside": signal.problem,
             }
-            for signal in recording.signals
+            for signal, written in zip(recording.signals, recording.written_labels, strict=True)
         ],
         "gaps": recording.gaps,
         "annotations": [asdict(annotation) for annotation in recording.annotations],

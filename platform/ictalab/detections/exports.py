@@ -4,6 +4,7 @@ import csv
 import io
 import zipfile
 from collections.abc import Iterable
+from functools import cache
 from pathlib import PurePosixPath
 
 from django.utils.text import slugify
@@ -11,6 +12,7 @@ from django.utils.text import slugify
 from ictal.labels import to_szcore_tsv
 from ictal.spreadsheet import as_text
 from ictalab.detections.models import Screening
+from ictalab.studies.exports import szcore_paths
 
 _MARKS = ("source", "model", "warnings")
 _NUMBERS = ("start_s", "end_s", "raised_s", "confidence")
@@ -56,15 +58,21 @@ def to_csv(screenings: Iterable[Screening]) -> bytes:
 
 
 def to_zip(screenings: Iterable[Screening]) -> bytes:
-    """A folder for each version and, in it, for each patient, with a TSV for each recording."""
+    """A folder for each version, which the SzCORE scorer can take as its hypothesis.
+
+    Its files lie as in the study's archive of labels, so only their ``source`` column tells that
+    they are a model's. Where a version screened a recording again, the earlier files are numbered.
+    """
     content, taken = io.BytesIO(), set()
+    paths_in = cache(szcore_paths)
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for screening in screenings:
-            folder = f"{_model_slug(screening)}/{screening.recording.patient.code}"
-            path = f"{folder}/{file_stem(screening)}"
-            path += f"-{screening.pk.hex[:8]}" * (path.lower() in taken)
+        for screening in sorted(screenings, key=lambda one: one.created_at, reverse=True):
+            recording = screening.recording
+            path = f"{_model_slug(screening)}/{paths_in(recording.patient.study)[recording.pk]}"
+            if path.lower() in taken:
+                path = f"{path.removesuffix('.tsv')}-{screening.pk.hex[:8]}.tsv"
             taken.add(path.lower())
-            archive.writestr(f"{path}.tsv", to_tsv(screening))
+            archive.writestr(path, to_tsv(screening))
     return content.getvalue()
 
 

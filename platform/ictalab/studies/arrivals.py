@@ -7,9 +7,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field, SkipValidation
 
-from ictal.convert import convert
+from ictal.convert import RateNeeded, convert
+from ictal.convert.channel_table import read_channel_table
+from ictal.convert.describing import describe_channels
+from ictal.convert.formats import ARRAYS
+from ictal.convert.sidecars import is_sidecar
+from ictal.datasets.duplicates import SampleFingerprint
 from ictal.errors import InputError
 from ictal.intervals import Interval
 from ictal.progress import Progress, silent
@@ -28,7 +33,8 @@ class Arrival(BaseModel):
 
     Attributes
     ----------
-    paths : Its main file, then the companions. Never shown.
+    paths : Its main file, then the companions and sidecars. Never shown.
+    needs_rate, lacks : Whether it waits for its rate, unit or channel names, and for which.
     name, patient, problem, notes : Fit to be shown.
     identity : Digests of the header's names and ids.
     duplicate_of : The name of the same file in the study, or earlier among these files.
@@ -41,7 +47,11 @@ class Arrival(BaseModel):
     checksum: str = ""
     identity: list[str] = []
     rate_hz: float | None = None
+    unit: str = ""
+    channel_names: list[str] = []
     needs_rate: bool = False
+    lacks: list[str] = []
+    n_channels: int = 0
     problem: str = ""
     duplicate_of: str = ""
     notes: list[str] = []
@@ -49,10 +59,34 @@ class Arrival(BaseModel):
     duration_s: float | None = None
     seizures: list[Interval] | None = None
     label_source: str = ""
+    # Too large to keep with an upload, so the worker that stores it takes it again.
+    fingerprint: SkipValidation[SampleFingerprint | None] = Field(None, exclude=True)
 
     @property
     def can_be_added(self) -> bool:
         return not (self.problem or self.duplicate_of)
+
+    @property
+    def own_paths(self) -> list[str]:
+        """The recording itself, which is the same with or without a table of its channels."""
+        return [path for path in self.paths if not is_sidecar(path)]
+
+    @property
+    def is_array(self) -> bool:
+        return self.format in ARRAYS
+
+    @property
+    def open_details(self) -> list[str]:
+        return (self.lacks or ["rate"]) if self.needs_rate else []
+
+    @property
+    def what_it_lacks(self) -> str:
+        if not self.is_array:
+            return "It is text that states no sampling rate: give one with --rate."
+        return (
+            f"It is an array that does not state its {' or '.join(self.lacks)}. A channels.tsv "
+            "beside it can, in the columns name, units and sampling_frequency."
+        )
 
 
 @dataclass(frozen=True)
@@ -73,26 +107,47 @@ class Opened:
 def opened(arrival: Arrival, files: Files, progress: Progress = silent) -> Iterator[Opened]:
     """A converted copy lasts as long as the block."""
     main = arrival.paths[0]
+    table = read_channel_table({path: files[path] for path in arrival.paths if is_sidecar(path)})
     if arrival.format == "edf":
-        recording = open_recording(files[main])
-        if not recording.labels:
-            raise InputError("The file has no signal that can be used.")
-        yield Opened(recording, recording.format, False, (), header_words(files[main]))
+        described = describe_channels(files[main], table)
+        recording = _with_signals(described.source)
+        is_changed = described.source is not files[main]
+        yield Opened(
+            recording, recording.format, is_changed, described.notes, header_words(files[main])
+        )
         return
     with tempfile.TemporaryDirectory() as folder:
         target = Path(folder, "converted.bdf")
-        own = {path: files[path] for path in arrival.paths}
-        converted = convert(main, own, target, rate_hz=arrival.rate_hz, progress=progress)
-        source = FileBytes(target)
-        words = converted.identifying_words | header_words(source)
-        yield Opened(open_recording(source), converted.format, True, converted.notes, words)
+        try:
+            converted = convert(
+                main,
+                {path: files[path] for path in arrival.paths},
+                target,
+                rate_hz=arrival.rate_hz,
+                units={"*": arrival.unit} if arrival.unit else None,
+                channel_names=arrival.channel_names,
+                progress=progress,
+            )
+        except RateNeeded as needed:
+            arrival.lacks, arrival.n_channels = list(needed.lacks), needed.n_channels
+            raise
+        described = describe_channels(FileBytes(target), table)
+        notes, words = (*converted.notes, *described.notes), converted.identifying_words
+        yield Opened(_with_signals(described.source), converted.format, True, notes, words)
+
+
+def _with_signals(source: ByteSource) -> Recording:
+    recording = open_recording(source)
+    if not recording.labels:
+        raise InputError("The file has no signal that can be used.")
+    return recording
 
 
 def checksum(arrival: Arrival, files: Files, progress: Progress = silent) -> str:
     """The SHA-256 of the recording's files, one after another."""
     summed, done = hashlib.sha256(), 0
-    total = sum(files[path].size for path in arrival.paths)
-    for path in arrival.paths:
+    total = sum(files[path].size for path in arrival.own_paths)
+    for path in arrival.own_paths:
         for block in blocks(files[path]):
             progress(done / total, "Verifying checksums")
             summed.update(block)

@@ -6,8 +6,10 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import PurePosixPath
+from uuid import UUID
 
-from ictal.deidentify import deidentified_size, deidentify
+from ictal import read
+from ictal.deidentify import deidentified_size, deidentify, export
 from ictal.errors import InputError
 from ictal.labels import to_csv, to_szcore_tsv
 from ictalab import storage
@@ -15,7 +17,9 @@ from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.storage import StoredObject
 from ictalab.studies.access import open_stored, ready_recordings
+from ictalab.studies.annotations import annotations_of
 from ictalab.studies.models import Recording, Study
+from ictalab.studies.partial_labels import partial_label_notices
 from ictalab.studies.privacy import Scrubber
 
 _BINARY = "application/octet-stream"
@@ -33,19 +37,36 @@ def _stem(recording: Recording) -> str:
     return PurePosixPath(recording.name.removesuffix(".gz")).stem
 
 
-def deidentified(recording: Recording) -> Export:
-    stored = open_stored(recording)
+def _shift_days(recording: Recording, stored: read.Recording) -> int:
     shift_days = recording.patient.person.shift_days
     # A stored copy is shifted already, perhaps for a patient whom it no longer belongs to.
     if stored.start and recording.start_date:
         shift_days -= (stored.start.date() - recording.start_date).days
+    return shift_days
+
+
+def deidentified(recording: Recording) -> Export:
+    """The stored file, record for record, so that it can take the place of an identified one."""
+    stored = open_stored(recording)
     known = Scrubber.of_person(recording.patient).knows
     return Export(
-        deidentify(stored.source, shift_days=shift_days, is_identifying=known),
+        deidentify(stored.source, shift_days=_shift_days(recording, stored), is_identifying=known),
         f"{_stem(recording)}.{stored.format[:3].lower()}",
         _BINARY,
         deidentified_size(stored.source),
     )
+
+
+def exported(recording: Recording) -> Export:
+    """De-identified, and written anew for other programs to read."""
+    stored = open_stored(recording)
+    copy = export(
+        stored,
+        shift_days=_shift_days(recording, stored),
+        is_identifying=Scrubber.of_person(recording.patient).knows,
+        annotations=annotations_of(recording),
+    )
+    return Export(copy.chunks, _stem(recording) + copy.suffix, _BINARY, copy.size)
 
 
 def original(*, user: User | None, recording: Recording) -> Export:
@@ -66,10 +87,11 @@ def original(*, user: User | None, recording: Recording) -> Export:
 
 def events_tsv(recording: Recording) -> Export:
     if (seizures := recording.seizure_intervals) is None:
-        raise InputError("This recording has no labels yet.")
+        notices = partial_label_notices([recording])
+        raise InputError(" ".join(notices) or "This recording has no labels yet.")
     start = recording.patient.shifted(recording.start)
     content = to_szcore_tsv(seizures, recording.span_s, start=start).encode()
-    name = f"{_stem(recording).removesuffix('_eeg')}_events.tsv"
+    name = _events_name(recording)
     return Export([content], name, "text/tab-separated-values; charset=utf-8", len(content))
 
 
@@ -82,18 +104,40 @@ def study_csv(study: Study) -> Export:
 
 
 def study_events(study: Study) -> Export:
-    """A folder for each patient, with a SzCORE file for each labelled recording."""
-    members: dict[str, Iterable[bytes]] = {}
-    for recording in _labelled(study):
-        events = events_tsv(recording)
-        path = f"{recording.patient.code}/{events.filename}"
-        members[f"{recording.path}_events.tsv" if path in members else path] = events.chunks
-    return Export(_zipped(members.items()), f"{study}-events.zip", "application/zip")
+    """A SzCORE file for each labelled recording, laid out as the SzCORE scorer's reference."""
+    paths = szcore_paths(study)
+    members = [(paths[one.pk], events_tsv(one).chunks) for one in _labelled(study)]
+    return Export(_zipped(members), f"{study}-events.zip", "application/zip")
+
+
+def _events_name(recording: Recording) -> str:
+    return f"{_stem(recording).removesuffix('_eeg')}_events.tsv"
+
+
+def szcore_paths(study: Study) -> dict[UUID, str]:
+    """Each recording's place in a SzCORE archive, be it of labels or of detections.
+
+    The scorer looks only in folders named ``sub-…``, and pairs files by their paths. It takes a
+    file that it does not find for one without detections.
+    """
+    recordings = Recording.objects.filter(patient__study=study, is_ready=True)
+    recordings = recordings.select_related("patient").only("name", "patient__code")
+    paths, taken = {}, set()
+    for recording in recordings.order_by("created_at", "pk"):
+        folder = f"sub-{recording.patient.code.removeprefix('sub-')}"
+        names = (_events_name(recording), f"{recording.name}_events.tsv", f"{recording.pk}.tsv")
+        paths[recording.pk] = next(
+            path for name in names if (path := f"{folder}/{name}").lower() not in taken
+        )
+        taken.add(paths[recording.pk].lower())
+    return paths
 
 
 def _labelled(study: Study) -> list[Recording]:
     if not (recordings := list(ready_recordings(study).filter(is_labelled=True))):
-        raise InputError("No recording of this study has labels yet.")
+        notices = partial_label_notices(ready_recordings(study))
+        state = "is fully labelled" if notices else "has labels"
+        raise InputError(" ".join([f"No recording of this study {state} yet.", *notices]))
     return recordings
 
 

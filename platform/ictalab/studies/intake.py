@@ -10,6 +10,7 @@ from django.db.models.functions import Now
 
 from ictal import read
 from ictal.datasets import same_person
+from ictal.datasets.duplicates import sample_fingerprint
 from ictal.deidentify import deidentify
 from ictal.errors import InputError
 from ictal.labels import KnownRecording, labels_from_annotations
@@ -23,6 +24,7 @@ from ictalab.accounts.permissions import Ability, require
 from ictalab.studies import privacy
 from ictalab.studies.annotations import store_annotations
 from ictalab.studies.arrivals import Arrival, Files, Opened, opened
+from ictalab.studies.duplicates import store_fingerprint
 from ictalab.studies.electrodes import electrodes_in
 from ictalab.studies.label_imports import add_label_file
 from ictalab.studies.label_previews import RecordingFinder
@@ -52,7 +54,10 @@ def add_recording(
         recording = _reserve(user, study, arrival, found)
         try:
             scrubber = privacy.Scrubber.of_person(recording.patient)
-            _describe(recording, found, scrubber, portion(progress, 0.3, 0.6))
+            _describe(recording, found, scrubber, portion(progress, 0.3, 0.45))
+            arrival.fingerprint = arrival.fingerprint or sample_fingerprint(
+                found.recording, portion(progress, 0.45, 0.6)
+            )
             progress(0.6, "Storing the recording")
             _store(recording, arrival, found, files, scrubber)
             _publish(user, recording, arrival, found.is_synthetic)
@@ -70,6 +75,7 @@ def _reserve(user: User | None, study: Study, arrival: Arrival, found: Opened) -
         name=arrival.name,
         added_by=user,
         checksum=arrival.checksum,
+        unit=arrival.unit,
         identity_digests=sorted(map(privacy.digest, found.words)),
         name_digest=privacy.name_digest(arrival.paths[0]),
     )
@@ -110,9 +116,9 @@ def _store(
                 deidentify(source.source, shift_days=shift_days, is_identifying=scrubber.knows)
             )
         if keeps_original:
-            names = [PurePosixPath(path).name for path in arrival.paths]
+            names = [PurePosixPath(path).name for path in arrival.own_paths]
             storage.put(f"{recording.originals_prefix}/names", json.dumps(names).encode())
-            for number, path in enumerate(arrival.paths):
+            for number, path in enumerate(arrival.own_paths):
                 storage.put(f"{recording.originals_prefix}/{number}", as_file(files[path]))
             recording.n_originals = len(names)
     store_annotations(
@@ -152,6 +158,8 @@ def _publish(user: User | None, recording: Recording, arrival: Arrival, is_synth
         set_seizures(
             user=user, recording=recording, seizures=arrival.seizures, source=arrival.label_source
         )
+    if arrival.fingerprint is not None:
+        store_fingerprint(recording, arrival.fingerprint)
 
 
 def _free_name(name: str, taken: Iterable[str]) -> str:

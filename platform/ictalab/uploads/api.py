@@ -8,6 +8,7 @@ from ninja.errors import HttpError
 from ninja.pagination import paginate
 
 from ictal.intervals import Interval
+from ictal.labels import EventText
 from ictalab.jobs.api import JobOut
 from ictalab.studies.access import visible_study
 from ictalab.uploads import receiving, services
@@ -70,6 +71,10 @@ class EntryOut(Schema):
     duration_s: float | None = Field(alias="arrival.duration_s")
     seizures: list[Interval] | None = Field(alias="arrival.seizures")
     needs_rate: bool = Field(alias="arrival.needs_rate")
+    lacks: list[str] = Field(
+        alias="arrival.open_details",
+        description="What the confirmation must give: `rate`, `unit` or `channel names`.",
+    )
     problem: str = Field(alias="arrival.problem")
     duplicate_of: str = Field(alias="arrival.duplicate_of")
     notes: list[str] = Field(alias="arrival.notes")
@@ -91,13 +96,19 @@ class ReportOut(UploadOut):
     label_files: list[LabelsOut] = Field(alias="remarks.label_files")
     ignored: list[tuple[str, str]] = Field(alias="remarks.ignored")
     warnings: list[str] = Field(alias="remarks.warnings")
+    wordings: list[EventText] = Field(alias="remarks.wordings")
 
 
 class ConfirmationIn(Schema):
     patients: dict[UUID, str] | None = Field(
         None, description="A patient's code for each recording to add. By default, all as grouped."
     )
-    rate_hz: float | None = Field(None, description="For text recordings that state none.")
+    rate_hz: float | None = Field(None, description="For texts and arrays that state none.")
+    unit: str = Field("", description="For arrays that state none: nV, uV, mV or V.")
+    channel_names: list[str] = Field([], description="For arrays that state none, in order.")
+    review_labels: bool = Field(
+        False, description="Save no seizures yet: every label file waits for its preview."
+    )
 
 
 @router.get("/studies/{uuid:study_id}/uploads", response=list[UploadOut])
@@ -160,9 +171,7 @@ def get_upload(request: Request, upload_id: UUID) -> Upload:
 def confirm_upload(request: Request, upload_id: UUID, wanted: ConfirmationIn) -> Any:
     """Add the recordings with the labels shown. The stage becomes `done` when all are read."""
     upload = visible_upload(request, upload_id)
-    services.confirm_upload(
-        user=request.user, upload=upload, patients=wanted.patients, rate_hz=wanted.rate_hz
-    )
+    services.confirm_upload(user=request.user, upload=upload, **dict(wanted))
     return Status(202, upload)
 
 

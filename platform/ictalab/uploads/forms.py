@@ -4,6 +4,7 @@ from uuid import UUID
 
 from django import forms
 
+from ictal.read import VOLTAGE_UNITS
 from ictalab.uploads.models import Entry
 
 
@@ -29,12 +30,33 @@ class GroupingForm(forms.Form):
                 self.fields[f"move-{entry.number}"] = _code_field(
                     f"Other patient for {entry}", required=False
                 )
-        if any(entry.arrival.needs_rate for entry in entries):
+        lacking = {detail for entry in entries for detail in entry.arrival.open_details}
+        if "rate" in lacking:
+            has_arrays = any(entry.arrival.is_array for entry in entries)
+            kinds = "arrays and texts" if has_arrays else "text recordings"
             self.fields["rate_hz"] = forms.FloatField(
-                label="Sampling rate of the text recordings (Hz)",
+                label=f"Sampling rate of the {kinds} (Hz)",
                 help_text="These files do not state it. Bonn's is 173.61 Hz; Freiburg's is 256 Hz.",
                 required=False,
             )
+        if "unit" in lacking:
+            self.fields["unit"] = forms.ChoiceField(
+                label="Unit of the arrays' values",
+                help_text="MNE saves volts; EEGLAB and most amplifiers save µV.",
+                choices=[("", "Choose"), *((one, one.replace("u", "µ")) for one in VOLTAGE_UNITS)],
+                required=False,
+            )
+        if "channel names" in lacking:
+            self.fields["channel_names"] = forms.CharField(
+                label="Names of the arrays' channels",
+                help_text="In the order of the array, with commas between them: Fp1, Fp2, F3.",
+                max_length=40_000,
+                required=False,
+            )
+
+    def details(self) -> list[forms.BoundField]:
+        """What texts and arrays leave unsaid."""
+        return [self[name] for name in ("rate_hz", "unit", "channel_names") if name in self.fields]
 
     def groups(self) -> list[tuple[forms.BoundField, list[dict[str, Any]]]]:
         return [

@@ -1,7 +1,7 @@
 """Confirming, ending and discarding uploads."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from uuid import UUID
 
@@ -11,12 +11,15 @@ from django.http import Http404
 from django.utils import timezone
 
 from ictal import limits
+from ictal.convert.columns import checked_names
 from ictal.errors import InputError
+from ictal.read import VOLTAGE_UNITS
 from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.jobs import services as jobs
 from ictalab.jobs.erasure import erase_later
 from ictalab.jobs.models import ACTIVE
+from ictalab.studies.arrivals import Arrival
 from ictalab.studies.patients import checked_code
 from ictalab.uploads.models import Entry, Stage, Upload
 
@@ -54,13 +57,17 @@ def confirm_upload(
     upload: Upload,
     patients: Mapping[UUID, str] | None = None,
     rate_hz: float | None = None,
+    unit: str = "",
+    channel_names: Sequence[str] = (),
+    review_labels: bool = False,
 ) -> None:
     """Queue the recordings to be added.
 
     Parameters
     ----------
     patients : The patient's code for each entry that is to be added; by default, all as grouped.
-    rate_hz : For text recordings that state none.
+    rate_hz, unit, channel_names : For the texts and arrays that do not state them.
+    review_labels : Save no seizures yet: every label file waits for its preview.
     """
     require(user, upload.study.team, Ability.RESEARCH)
     lock(upload)
@@ -69,8 +76,18 @@ def confirm_upload(
     entries = {entry.pk: entry for entry in upload.entries.all() if entry.arrival.can_be_added}
     if patients is None:
         patients = {pk: entry.arrival.patient for pk, entry in entries.items()}
+        # An array that nothing was said of may be no recording, and must not hold up the others.
+        for pk, entry in entries.items():
+            arrival = entry.arrival
+            is_asked_for = unit or channel_names or (arrival.lacks == ["rate"] and rate_hz)
+            if arrival.is_array and arrival.needs_rate and not is_asked_for and len(patients) > 1:
+                arrival.problem = arrival.what_it_lacks
+                entry.keep_arrival()
+                del patients[pk]
     if patients.keys() - entries.keys():
         raise InputError("Choose only recordings of this upload that can be added.")
+    if review_labels:
+        upload.remarks.hold_labels()
     if not patients and not any(labels.waits for labels in upload.remarks.label_files):
         raise InputError("No recording is chosen, so there is nothing to add.")
     became = defaultdict(set)
@@ -78,8 +95,9 @@ def confirm_upload(
         entry, arrival = entries[pk], entries[pk].arrival
         suggested, arrival.patient = arrival.patient, checked_code(code, arrival.identity)
         became[suggested].add(arrival.patient)
-        if arrival.needs_rate:
-            arrival.rate_hz = _checked_rate(rate_hz)
+        _complete(arrival, rate_hz, unit, channel_names)
+        if review_labels:
+            arrival.seizures = None
         entry.is_pending = True
         entry.keep_arrival()
     Entry.objects.bulk_update(entries.values(), ["stored_arrival", "is_pending"], batch_size=500)
@@ -87,9 +105,27 @@ def confirm_upload(
     start_job(user, upload, Stage.ADDING, "uploads.add", "Add recordings")
 
 
-def _checked_rate(rate_hz: float | None) -> float:
+def _complete(
+    arrival: Arrival, rate_hz: float | None, unit: str, channel_names: Sequence[str]
+) -> None:
+    if "rate" in arrival.open_details:
+        arrival.rate_hz = _checked_rate(
+            rate_hz, "Arrays" if arrival.is_array else "Text recordings"
+        )
+    if "unit" in arrival.open_details:
+        if unit not in VOLTAGE_UNITS:
+            raise InputError(f"{arrival.name} states no unit: give {', '.join(VOLTAGE_UNITS)}.")
+        arrival.unit = unit
+    if "channel names" in arrival.open_details:
+        try:
+            arrival.channel_names = checked_names(channel_names, arrival.n_channels)
+        except InputError as error:
+            raise InputError(f"{arrival.name}: {error}") from None
+
+
+def _checked_rate(rate_hz: float | None, what: str) -> float:
     if rate_hz is None:
-        raise InputError("Text recordings state no sampling rate: give it in Hz.")
+        raise InputError(f"{what} state no sampling rate: give it in Hz.")
     if not 0.01 <= rate_hz <= limits.MAX_RATE_HZ:
         raise InputError(f"The sampling rate must be from 0.01 to {limits.MAX_RATE_HZ:,} Hz.")
     return rate_hz
@@ -118,7 +154,7 @@ def close(upload: Upload) -> None:
     upload.files.all().delete()
     entries = list(upload.entries.all())
     for entry in entries:
-        entry.arrival.paths, entry.arrival.identity = [], []
+        entry.arrival.paths, entry.arrival.identity, entry.arrival.channel_names = [], [], []
         entry.keep_arrival()
     Entry.objects.bulk_update(entries, ["stored_arrival"], batch_size=500)
     for labels in upload.remarks.label_files:

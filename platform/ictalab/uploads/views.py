@@ -4,8 +4,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from ictal.convert.columns import split_names
 from ictalab.accounts.permissions import Ability, require
 from ictalab.studies.access import study_context, visible_study
+from ictalab.studies.duplicates import named_duplicates
 from ictalab.uploads import services
 from ictalab.uploads.chunks import received_bytes
 from ictalab.uploads.forms import GroupingForm
@@ -33,7 +35,7 @@ def detail(request: Request, upload_id: UUID) -> HttpResponse:
         return render(request, "uploads/new.html", context | {"received": received_bytes(upload)})
     if upload.stage != Stage.REVIEW:
         entries = upload.entries.select_related("recording__patient").prefetch_related(
-            "recording__seizures"
+            "recording__seizures", named_duplicates("recording__duplicates")
         )
         context |= {
             "page": page_of(request, entries, 200),
@@ -54,6 +56,9 @@ def detail(request: Request, upload_id: UUID) -> HttpResponse:
                 upload=upload,
                 patients=form.patients(),
                 rate_hz=form.cleaned_data.get("rate_hz"),
+                unit=form.cleaned_data.get("unit", ""),
+                channel_names=split_names(form.cleaned_data.get("channel_names", "")),
+                review_labels="review_labels" in request.POST,
             )
             return redirect(upload)
     context |= {

@@ -6,6 +6,7 @@ import pytest
 
 from ictal.convert import RateNeeded
 from ictal.errors import InputError
+from ictal.montage import montage_channels
 from ictal.read import open_recording
 
 VALUES = np.random.default_rng(0).normal(0, 900, (2, 50)).round(2)
@@ -122,3 +123,33 @@ def test_the_converted_file_goes_with_its_recording(read):
     del recording
     gc.collect()
     assert not path.parent.exists()
+
+
+def test_a_headsets_export_gives_its_eeg_despite_uneven_time_stamps(read):
+    stamps = 1.6e9 + np.arange(50) // 5 / 50
+    columns = [np.arange(50), *VALUES, np.ones(50), stamps, stamps * 1000]
+    headings = "Sample Index, EXG Channel 0, EXG Channel 1, Other, Timestamp, Unix\n"
+    recording = read("%Sample Rate = 250 Hz\n" + headings + lines(columns))
+    assert montage_channels(recording.labels, "as-recorded") == ("EXG Channel 0", "EXG Channel 1")
+    assert recording.signals[0].rate_hz == 250
+    assert "“Unix” is left out" in recording.warnings[0]
+
+
+def test_without_headings_a_stated_count_tells_the_eeg_from_the_other_columns(read):
+    columns = [np.arange(50) % 32, *VALUES, np.ones(50)]
+    recording = read("%Number of channels = 2\n%Sample Rate = 250 Hz\n" + lines(columns))
+    assert montage_channels(recording.labels, "as-recorded") == ("CH1", "CH2")
+
+
+@pytest.mark.parametrize("sign", ["row names", "classes", "smooth rows", "few rows", None])
+def test_rows_that_are_segments_are_refused_and_many_channels_are_not(read, sign):
+    values = np.random.default_rng(0).normal(0, 30, (20 if sign == "few rows" else 80, 40))
+    values = values.cumsum(axis=1) if sign == "smooth rows" else values
+    values[:, -1] = np.arange(len(values)) % 3 if sign == "classes" else values[:, -1]
+    rows = [",".join(f"V{n}" for n in range(40)), *lines(values.T).splitlines()]
+    text = "\n".join(f"s{n},{row}" if sign == "row names" else row for n, row in enumerate(rows))
+    if sign is None:
+        assert len(read(text, 100).labels) == 40
+    else:
+        with pytest.raises(InputError, match="Each row seems to be a segment"):
+            read(text, 100)

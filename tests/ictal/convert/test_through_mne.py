@@ -13,6 +13,7 @@ from scipy.io import loadmat, savemat
 from ictal import limits
 from ictal.convert import convert, detect_format
 from ictal.errors import InputError
+from ictal.montage import derive, missing_electrodes
 from ictal.read import Annotation, FileBytes, MemoryBytes, open_recording
 
 NAMES = ["Fp1", "F7", "T3"]
@@ -199,3 +200,41 @@ def test_of_two_data_files_of_its_name_a_header_takes_the_one_that_it_links(tmp_
     (tmp_path / "a.eeg").rename(tmp_path / "a.dat")
     (tmp_path / "a.eeg").write_bytes(bytes(1200))
     np.testing.assert_allclose(samples_of(open_recording(header)), MICROVOLTS, atol=1e-4)
+
+
+def test_a_new_segment_is_a_gap_as_long_as_its_date_says(tmp_path):
+    header = brainvision(tmp_path)
+    with (tmp_path / "a.vmrk").open("a") as markers:
+        markers.write("Mk3=New Segment,,334,1,0,20200302101213332000\n")
+        markers.write("Mk4=New Segment,,1001,1,0\n")
+    recording = open_recording(header)
+    assert recording.gaps == ((1.332, 61.332), (64, 65))
+    assert Annotation(62, 1, "Anfall ü") in recording.annotations
+    assert "does not say how long 1 pause(s) lasted" in " ".join(recording.warnings)
+    np.testing.assert_allclose(recording.read(2), MICROVOLTS[2], atol=1e-4)
+
+
+def test_a_boundary_is_a_gap_as_long_as_what_was_cut_out(tmp_path):
+    notes = [np.array(["boundary", "sz"]), np.array([332.5 / 250, 2]), np.array([60.0, 1])]
+    export_set(str(tmp_path / "a.set"), MICROVOLTS / 1e6, 250, NAMES, annotations=notes)
+    recording = open_recording(tmp_path / "a.set")
+    assert recording.gaps == ((1.332, 61.332),)
+    assert recording.annotations[-1] == Annotation(62, 1, "sz")
+    np.testing.assert_allclose(recording.read(2), MICROVOLTS[2], atol=1e-4)
+
+
+def test_a_renamed_set_file_finds_the_data_file_that_it_names(tmp_path):
+    path = eeglab_pair(tmp_path, link="a.fdt").rename(tmp_path / "b.set")
+    (tmp_path / "another.fdt").write_bytes(bytes(4 * MICROVOLTS.size))
+    np.testing.assert_allclose(samples_of(open_recording(path)), MICROVOLTS, atol=1e-4)
+
+
+@pytest.mark.parametrize(("reference", "first"), [("Cz", "Fp1-Cz"), ("FCz", "Fp1"), ("", "Fp1")])
+def test_a_reference_that_montages_need_is_kept(tmp_path, reference, first):
+    rewrite(header := brainvision(tmp_path), ",,0.1,", f",{reference},0.1,")
+    recording = open_recording(header)
+    assert recording.labels[0] == first
+    np.testing.assert_allclose(
+        derive(recording, ["FP1"]).read(0, 0, 9999)[0], MICROVOLTS[0], atol=1e-4
+    )
+    assert missing_electrodes(recording.labels, ["CZ-F7"]) == (() if reference == "Cz" else ("CZ",))

@@ -174,10 +174,10 @@ def test_a_duplicate_is_noticed_in_the_same_team_only(
     study_from(inbox / "p2", people.outsider.memberships.get().team, "Theirs")
     study_from(inbox / "p1", team, "Ours")
     first = deliver(two_patients | {"p2/other.edf": two_patients["p2/first.edf"]})["recordings"]
-    also_ours = ["The same file is also in the study “Ours”."]
+    also_ours = "It shares samples with p1/{}.edf in the study “Ours”."
     assert [(one["notes"], one["duplicate_of"]) for one in first] == [
-        (also_ours, ""),
-        (also_ours, ""),
+        ([also_ours.format("first")], ""),
+        ([also_ours.format("second")], ""),
         ([], ""),
         ([], "p2/first.edf"),
     ]

@@ -15,7 +15,7 @@ def _send(export: exports.Export) -> StreamingHttpResponse:
 
 def download_recording(request: Request, recording_id: UUID) -> StreamingHttpResponse:
     """The recording as EDF or BDF, de-identified, with its dates shifted alike for one person."""
-    return _send(exports.deidentified(visible_recording(request.user, recording_id)))
+    return _send(exports.exported(visible_recording(request.user, recording_id)))
 
 
 def download_original(request: Request, recording_id: UUID) -> StreamingHttpResponse:
