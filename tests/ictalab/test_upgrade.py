@@ -135,9 +135,10 @@ def test_its_pages_open(api):
     assert b"screened.edf" in fetched(api.client, f"/studies/{study.pk}/review/")
 
 
-def test_a_table_that_took_an_added_seizure_for_a_review_says_so(api):
+def test_a_table_and_a_run_that_took_an_added_seizure_for_a_review_say_so(api):
     table = stored("d/added").patient.study.feature_sets.get()
-    assert "since been reopened: d/added.edf." in api.client.get(table.get_absolute_url()).text
+    for made in (table, Run.objects.get()):
+        assert "since been reopened: d/added.edf." in api.client.get(made.get_absolute_url()).text
 
 
 def test_redoing_an_added_seizure_of_the_release_restores_only_the_mark(api):

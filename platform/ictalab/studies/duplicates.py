@@ -82,7 +82,7 @@ def store_fingerprint(recording: Recording, fingerprint: SampleFingerprint) -> N
     same = others.filter(Q(pk__in=_sharing(others, fingerprint)) | Q(checksum=recording.checksum))
     # The lock keeps them from being deleted before the links are committed.
     same = same.select_for_update(no_key=True, of=["self"]).order_by("pk")
-    recording.duplicates.add(*same.values_list("pk", flat=True))
+    recording.duplicates.add(*same.only("pk"))
     Landmark.objects.bulk_create(
         (
             Landmark(recording_id=recording.pk, hash=value, position=position)

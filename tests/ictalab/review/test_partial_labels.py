@@ -51,11 +51,13 @@ def test_a_partly_labelled_recording_gives_no_background_until_it_is_declared_re
     here, page = f"/studies/{ward.pk}", new.get_absolute_url()
     on_the_page(api, new)
     assert "Partly labelled 20–30 s" in words_of(api.client, ward.get_absolute_url())
-    api("GET", f"/recordings/{new.pk}/events.tsv", status=400)
+    named = r"Partly labelled.*p2/new\.edf.*Mark as fully reviewed"
+    assert re.search(named, api("GET", f"/recordings/{new.pk}/events.tsv", status=400)["detail"])
+    refusal = api("POST", f"{here}/runs", {"recordings": [str(new.pk)]}, status=400)
+    assert re.search(named, refusal["detail"])
     assert b"new" not in api.client.get(f"{here}/seizures.csv").getvalue()
 
     wanted = {"recipe": {"features": FEATURES}, "recordings": [str(new.pk)]}
-    named = r"Partly labelled.*p2/new\.edf.*Mark as fully reviewed"
     assert re.search(named, api("POST", f"{here}/feature-sets/estimate", wanted)["notices"][-1])
     table = api("POST", f"{here}/feature-sets", wanted)["id"]
     run_jobs()
