@@ -2,22 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ictal import limits
 from ictal.datasets.grouping import Content, GroupedLabelFile, Grouping
 from ictal.errors import InputError
 from ictal.intervals import Interval, agree, unite
 from ictal.labels import (
+    EventText,
+    FlaggedRow,
     KnownRecording,
     LabelOptions,
     LabelPreview,
     labels_from_annotations,
     read_labels,
 )
+from ictal.labels.detections import MODEL_OUTPUT
+from ictal.labels.preview import describe_flags
 from ictal.read import Recording
 
-_BESIDE, _OF_THE_PATIENT, _OF_EVERYONE = range(3)
+_BESIDE, _OF_THE_PATIENT, _OF_EVERYONE, _OVERRULED = range(4)
+_FLAGS_SHOWN = 10
+LOST = "its recording could not be read"
 
 
 @dataclass(frozen=True)
@@ -29,24 +35,38 @@ class _Claim:
     seizures: tuple[Interval, ...] | None
 
 
+@dataclass
+class Labelling:
+    """``seizures`` has the labelled recordings, and ``unused`` the label files that label none
+    with the reason, both by path."""
+
+    seizures: dict[str, tuple[Interval, ...]] = field(default_factory=dict)
+    unused: dict[str, str] = field(default_factory=dict)
+    texts: list[EventText] = field(default_factory=list)
+    flagged: list[FlaggedRow] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
 def find_seizures(
     grouping: Grouping, opened: Mapping[str, Recording], content: Content, options: LabelOptions
-) -> tuple[dict[str, tuple[Interval, ...]], list[str]]:
-    """The seizures of each labelled recording, by path, and the warnings.
-
-    The nearest label file counts. A recording with a flagged row stays unlabelled, since a
-    seizure that was left out would be learnt and scored as background.
-    """
+) -> Labelling:
+    """The nearest label file counts. A recording with a flagged row stays unlabelled, since a
+    seizure that was left out would be learnt and scored as background."""
     known = {path: KnownRecording.of(path, recording) for path, recording in opened.items()}
     by_patient = defaultdict(list)
     for grouped in grouping.recordings:
         if grouped.path in known:
             by_patient[grouped.patient].append(known[grouped.path])
     claims: dict[str, list[_Claim]] = defaultdict(list)
-    warnings: list[str] = []
+    found = Labelling()
 
     def note(preview: LabelPreview, path: str, distance: int) -> None:
-        warnings.extend(f"{path}: {text}" for text in (*preview.warnings, *preview.flagged))
+        flags = [text for text, _ in describe_flags(preview.flagged)]
+        if len(flags) > _FLAGS_SHOWN:
+            flags[_FLAGS_SHOWN:] = [f"{len(flags) - _FLAGS_SHOWN:,} more things are flagged."]
+        found.warnings.extend(f"{path}: {text}" for text in (*preview.warnings, *flags))
+        found.texts += preview.texts
+        found.flagged += preview.flagged
         for name in {*preview.seizures, *preview.incomplete} & known.keys():
             is_whole = preview.is_traced and name not in preview.incomplete
             claims[name].append(
@@ -55,26 +75,38 @@ def find_seizures(
 
     for file in grouping.label_files:
         if file.recording:
-            distance, candidates = (
-                _BESIDE,
-                [known[file.recording]] if file.recording in known else [],
-            )
+            distance = _BESIDE
+            candidates = [known[file.recording]] if file.recording in known else []
         elif file.patient:
             distance, candidates = _OF_THE_PATIENT, by_patient[file.patient]
         else:
             distance, candidates = _OF_EVERYONE, list(known.values())
+        if not candidates:
+            found.unused[file.path] = LOST
+            continue
         try:
-            if candidates:
-                note(_read(file, content, candidates, options), file.path, distance)
+            preview = _read(file, content, candidates, options)
         except InputError as error:
-            warnings.append(f"{file.path} is left out: {error}")
+            found.warnings.append(f"{file.path} is left out: {error}")
+            continue
+        if preview.is_model_output:
+            found.unused[file.path] = MODEL_OUTPUT
+            continue
+        note(preview, file.path, distance)
+        if not (preview.seizures or preview.flagged):
+            found.unused[file.path] = "it labels none of the recordings"
     for path, recording in opened.items():
-        if path not in claims and recording.annotations:
-            preview = labels_from_annotations(recording.annotations, known[path], options)
-            if preview.seizures or preview.flagged:
-                note(preview, path, _BESIDE)
-    settled = {path: _settle(path, own, warnings) for path, own in claims.items()}
-    return {path: found for path, found in settled.items() if found is not None}, warnings
+        if not recording.annotations:
+            continue
+        preview = labels_from_annotations(recording.annotations, known[path], options)
+        if path not in claims and (preview.seizures or preview.flagged):
+            note(preview, path, _BESIDE)
+        elif marked := preview.seizures.get(path):
+            claims[path].append(_Claim(_OVERRULED, "its own annotations", marked))
+    for path, own in claims.items():
+        if (seizures := _settle(path, own, found.warnings)) is not None:
+            found.seizures[path] = seizures
+    return found
 
 
 def _read(
@@ -88,7 +120,7 @@ def _settle(path: str, claims: list[_Claim], warnings: list[str]) -> tuple[Inter
     least = min(claim.distance for claim in claims)
     nearest = [claim for claim in claims if claim.distance == least]
     if any(claim.seizures is None for claim in nearest):
-        warnings.append(f"{path} is taken as unlabelled until its flagged rows are corrected.")
+        warnings.append(f"{path} is taken as unlabelled until its flagged rows are settled.")
         return None
     seizures = unite(interval for claim in nearest for interval in claim.seizures or ())
     if not all(agree(seizures, claim.seizures) for claim in claims if claim.seizures is not None):

@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 from ictal import limits
 from ictal.errors import InputError
-from ictal.labels.decoding import decode
+from ictal.labels.decoding import decode, marked_encoding
 from ictal.labels.draft import quoted
 from ictal.labels.grids import split_rows
 from ictal.labels.vocabulary import plain
@@ -42,6 +42,28 @@ class Participants:
 def same_person(patients: Iterable[str], participants: Iterable[bytes] = ()) -> dict[str, str]:
     """For each patient who is also another, that other: by these tables and the known pairs."""
     return read_participants(patients, participants).same_person
+
+
+def read_tables(patients: Iterable[str], tables: Mapping[str, bytes]) -> Participants:
+    """As :func:`read_participants`, with a warning that names each table that is faulty."""
+    names, readable, warnings = list(patients), [], []
+    for path, content in tables.items():
+        try:
+            read_participants(names, [content])
+        except InputError as error:
+            warnings.append(
+                f"{path} is left out: {error} Patients who are one person may be kept apart."
+            )
+            continue
+        readable.append(content)
+        if b"\0" in content.rstrip(b"\0") and not marked_encoding(content):
+            warnings.append(f"{path} holds NUL bytes, which are skipped. Check that it is whole.")
+    people = read_participants(names, readable)
+    return replace(people, warnings=(*warnings, *people.warnings))
+
+
+def _without_stray_nuls(content: bytes) -> bytes:
+    return content if marked_encoding(content) else content.replace(b"\0", b"")
 
 
 def read_participants(patients: Iterable[str], tables: Iterable[bytes]) -> Participants:
@@ -106,7 +128,7 @@ def _rows(content: bytes, known: set[str]) -> Iterator[tuple[str, dict[str, str]
     if len(content) > limits.MAX_LABEL_FILE_BYTES:
         limit = limits.describe_size(limits.MAX_LABEL_FILE_BYTES)
         raise InputError(f"The participants table is larger than the limit of {limit}.")
-    text, _ = decode(content, "", lambda cell: _key(cell) in known)
+    text, _ = decode(_without_stray_nuls(content), "", lambda cell: _key(cell) in known)
     headers = []
     for separator in "\t;,| ":
         top = "\n".join(text[:100_000].splitlines()[:_ROWS_ABOVE_A_HEADER]).replace('"', "")

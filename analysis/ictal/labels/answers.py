@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import get_args
 
 from ictal.errors import InputError
@@ -48,12 +48,12 @@ def read_wordings(content: bytes, encoding: str = "") -> dict[str, Answer]:
     return answers
 
 
-def wordings_to_csv(answers: Iterable[tuple[str, str]]) -> str:
-    """Pairs of wording and meaning, as a table that :func:`read_wordings` reads back."""
+def wordings_to_csv(rows: Iterable[Sequence[object]], more: Sequence[str] = ()) -> str:
+    """Rows of wording, meaning and ``more`` columns, as :func:`read_wordings` reads them back."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(["wording", "meaning"])
-    writer.writerows((as_text(wording), meaning) for wording, meaning in answers)
+    writer.writerow(["wording", "meaning", *more])
+    writer.writerows([as_text(str(wording)), *rest] for wording, *rest in rows)
     return text.getvalue()
 
 

@@ -3,8 +3,10 @@
 import codecs
 import re
 from collections.abc import Callable
+from contextlib import suppress
 
 from ictal.errors import InputError
+from ictal.read import ByteSource
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -25,6 +27,8 @@ _CODE_PAGES = (
     "cp932",
     "cp949",
 )
+_ANNOTATION_PAGES = ("gbk", "cp932", "cp949", "big5", "cp1251", "koi8_r", "cp866", *_CODE_PAGES[1:])
+_GARBLED = re.compile("[\x80-\xff\u0152-\u0192\u02c6\u02dc\u2013-\u2122]{4}")
 _SAMPLE_BYTES = 8192
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 
@@ -46,7 +50,9 @@ def decode(content: bytes, encoding: str, is_expected: Callable[[str], bool]) ->
     Code pages cannot be told apart by their bytes, so the one that spells the most expected
     words is taken.
     """
-    stated = encoding or marked_encoding(content)
+    # One encoding may be stated for a whole folder, in which some files mark their own.
+    is_marked = content.startswith(tuple(_BYTE_ORDER_MARKS))
+    stated = marked_encoding(content) if is_marked or not encoding else encoding
     assumed = ""
     try:
         text = content.decode(stated or "utf-8")
@@ -60,6 +66,28 @@ def decode(content: bytes, encoding: str, is_expected: Callable[[str], bool]) ->
     if "\0" in text:
         raise InputError("The file is not text, and not a known kind of label file.")
     return text, assumed
+
+
+def peek_text(source: ByteSource) -> str:
+    """The whole lines at the top of a file, well enough to tell its layout."""
+    top = source.read(0, min(source.size, 4 * _SAMPLE_BYTES))
+    text = top.decode(marked_encoding(top) or "utf-8", "replace").replace("\0", "?")
+    return text if len(top) == source.size else "\n".join(text.splitlines()[:-1])
+
+
+def recoded(text: str, encoding: str) -> str:
+    """Text that was decoded as Western for want of an encoding, in its true one."""
+    for western in ("cp1252", "latin-1"):
+        with suppress(UnicodeError):
+            return text.encode(western).decode(encoding).translate(_INVISIBLE).replace("\0", "")
+    return text
+
+
+def suggest_encoding(text: str, is_expected: Callable[[str], bool]) -> str:
+    """For text that was decoded as Western and should not have been, a likelier encoding."""
+    readings = {page: read for page in _ANNOTATION_PAGES if (read := recoded(text, page)) != text}
+    expected = next((page for page, read in readings.items() if is_expected(read)), "")
+    return expected or (next(iter(readings), "") if _GARBLED.search(text) else "")
 
 
 def _is_damaged_utf8(content: bytes) -> bool:

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ictal import limits
 from ictal.errors import InputError
 from ictal.intervals import Interval, unite
-from ictal.labels.names import NameIndex, could_describe, name_key, sidecar_subject
+from ictal.labels.names import NameIndex, could_describe, name_key, sidecar_subjects
 from ictal.labels.options import KnownRecording, LabelOptions
-from ictal.labels.preview import EventText, FlaggedRow, LabelPreview
+from ictal.labels.preview import EventText, FlaggedRow, LabelPreview, merge_texts
+from ictal.labels.series import Series
 
 ROUNDING_S = 0.011
 """Label files round to two decimals, so a seizure may seem to overrun by this much."""
@@ -35,13 +37,19 @@ class Draft:
         self, file_name: str, recordings: Sequence[KnownRecording], options: LabelOptions
     ) -> None:
         self.file_name, self.options = file_name, options
-        self.known = {recording.name: recording for recording in recordings}
-        self.rows_seen = 0
-        self.texts: Counter[tuple[str, str, bool]] = Counter()
+        self.known = {
+            each.name: replace(each, time_zone=each.time_zone or options.time_zone)
+            for each in recordings
+        }
+        self.rows_seen = self.rows_taken = 0
+        self.is_model_output = False
+        self._texts: Counter[tuple[str, str, bool, str]] = Counter()
+        self._series: Series | None = None
+        self._mentioned: dict[str, None] = {}
+        self._in_doubt: set[str] = set()
         self._index = NameIndex(self.known)
         self._found: dict[tuple[str, str], KnownRecording] = {}
         self._seizures: dict[str, list[Interval]] = {}
-        self._rows_taken = 0
         self._flagged: list[FlaggedRow] = []
         self._warnings: dict[str, None] = {}
         self._assumptions: dict[str, None] = {}
@@ -52,6 +60,9 @@ class Draft:
             raise InputError(
                 f"The file has more rows than the limit of {limits.MAX_ANNOTATIONS:,}."
             )
+
+    def count(self, text: str, meaning: str, is_chosen: bool, answer: str) -> None:
+        self._texts[text, meaning, is_chosen, answer] += 1
 
     def warn(self, text: str) -> None:
         self._warnings[text] = None
@@ -69,13 +80,16 @@ class Draft:
                 raise Unclear(f"{quoted(name)} can mean {' or '.join(meanings)}.", "renamed")
             if found and name_key(found[0]) != name_key(meant):
                 self.warn(f"{quoted(name)} is taken to mean {found[0]}.")
-            self._found[name, patient] = self.known[found[0]] if found else KnownRecording(meant)
+            stranger = KnownRecording(meant, time_zone=self.options.time_zone)
+            self._found[name, patient] = self.known[found[0]] if found else stranger
         return self._found[name, patient]
 
     def subject(self) -> KnownRecording:
         """The recording of a file that names none in its rows."""
+        names = sidecar_subjects(self.file_name)
+        name = next((each for each in names if self._index.find(each)), names[0])
         try:
-            found = self.recording(self.options.recording or sidecar_subject(self.file_name))
+            found = self.recording(self.options.recording or name)
         except Unclear as problem:
             raise InputError(f"{problem} Choose the recording of these labels.") from None
         if found.name not in self.known and len(self.known) == 1 and not self.options.recording:
@@ -85,11 +99,44 @@ class Draft:
                 return only
         return found
 
+    def series(self) -> KnownRecording | None:
+        """The recordings as one, if they follow each other. Its seizures are shared out."""
+        if self.options.recording:
+            return None
+        self._series = Series.of(self.file_name, list(self.known.values()))
+        return self._series.whole if self._series else None
+
+    def _parts(self, recording: KnownRecording) -> list[KnownRecording]:
+        if self._series and not recording.name:
+            return [part for _, part in self._series.parts]
+        return [recording]
+
+    def mention(self, recording: KnownRecording) -> None:
+        """Note that the file is about a recording, whether or not it turns out to label it."""
+        self._mentioned |= dict.fromkeys(part.name for part in self._parts(recording))
+
     def cover(self, recording: KnownRecording, rows: int = 0) -> None:
-        """Note that the file labels a recording, even if with no seizure."""
-        self._seizures.setdefault(recording.name, [])
-        if recording.name in self.known or not self.known:
-            self._rows_taken += rows
+        """Note that the file labels all of a recording, even if with no seizure."""
+        for part in self._parts(recording):
+            self._seizures.setdefault(part.name, [])
+        self.take(recording, rows)
+
+    def take(self, recording: KnownRecording, rows: int = 1) -> None:
+        if not self.known or self._parts(recording)[0].name in self.known:
+            self.rows_taken += rows
+
+    def seizures_of(self, recording: KnownRecording) -> tuple[Interval, ...]:
+        if self._series and not recording.name:
+            parts = self._series.parts
+            return unite((at + a, at + b) for at, one in parts for a, b in self.seizures_of(one))
+        return unite(self._seizures.get(recording.name, ()))
+
+    def withdraw(self, recording: KnownRecording, seizure: Interval) -> None:
+        """Give up a seizure that was added. The caller flags it."""
+        if own := self._seizures.get(recording.name):
+            kept = [each for each in own if not seizure[0] <= each[0] < seizure[1]]
+            self.take(recording, len(kept) - len(own))
+            own[:] = kept
 
     def add(
         self, row: int, recording: KnownRecording, start: float, end: float, rows: int = 1
@@ -100,7 +147,14 @@ class Draft:
         if end <= start:
             problem = "ends before it starts" if end < start else "has no duration"
             self.flag(row, recording.name, Unclear(f"{times} {problem}."))
+        elif self._series and not recording.name:
+            if _misfit(recording, start, end):
+                self.flag(row, "", Unclear("The seizure does not lie within the recordings."))
+                return
+            for number, share in enumerate(self._series.split(start, end)):
+                self.add(row, *share, rows=0 if number else rows)
         elif misfit := _misfit(recording, start, end):
+            self._in_doubt.add(recording.name)
             self._flagged.append(
                 FlaggedRow(row, recording.name, f"{times} {misfit}.", (start, end))
             )
@@ -110,7 +164,10 @@ class Draft:
             if end - start > _LONG_SEIZURE_S:
                 self.warn(f"Row {row}: the seizure lasts over an hour. Check its times.")
 
-    def flag(self, row: int, recording: str, problem: Unclear) -> None:
+    def flag(self, row: int, recording: str, problem: Unclear, *, is_aside: bool = False) -> None:
+        """``is_aside`` if the row is no seizure itself, whatever it leaves open."""
+        if not is_aside:
+            self._in_doubt.add(recording)
         self._flagged.append(FlaggedRow(row, recording, str(problem), option=problem.option))
 
     def finish(self, source: str) -> LabelPreview:
@@ -129,19 +186,34 @@ class Draft:
                 f"Seizures are listed for {', '.join(lost[:_NAMES_SHOWN])}{more}, but no "
                 "recording of that name was found."
             )
+        settled = {*self._in_doubt, *matched}
+        undeclared = [
+            name
+            for name in self._mentioned
+            if name not in settled and (name in self.known or not self.known)
+        ]
+        if silent := [name for name in undeclared if name not in incomplete]:
+            self.warn(
+                f"No seizure is marked in {', '.join(silent)}, but nothing says that there is "
+                "none. That is unlabelled, not seizure-free."
+            )
         return LabelPreview(
             source=source,
             seizures=matched,
             unmatched=unmatched,
             rows_seen=self.rows_seen,
-            rows_taken=self._rows_taken,
+            rows_taken=self.rows_taken,
             flagged=tuple(sorted(self._flagged, key=lambda flagged: flagged.row)),
             texts=tuple(
-                EventText(text, count, meaning, chosen)
-                for (text, meaning, chosen), count in self.texts.most_common()
+                merge_texts(
+                    EventText(text, count, meaning, chosen, answer)
+                    for (text, meaning, chosen, answer), count in self._texts.items()
+                )
             ),
             warnings=tuple(self._warnings),
             assumptions=tuple(self._assumptions),
+            undeclared=tuple(undeclared),
+            is_model_output=self.is_model_output,
         )
 
 

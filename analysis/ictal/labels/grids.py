@@ -18,6 +18,7 @@ from ictal.labels.options import LabelOptions
 from ictal.labels.times import UNIT_S
 
 Row = tuple[int, list[str]]
+BLANK = {"", "n/a", "na", "nan", "null", "#n/a", "-", "–", "—", "--"}
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _ROWS_ABOVE_A_HEADER = 60
 _UNIT = re.compile(rf"[(\[]?(?:{'|'.join(UNIT_S)}|samples|(?:hh?:)?mm:ss|hh:mm)[)\]]?")

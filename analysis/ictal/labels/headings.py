@@ -26,8 +26,8 @@ _TIME = words(r"time times timestamp zeit uhrzeit heure hora ora tijd temps tiem
 _PATIENT = words(r"pa[tcz]ient\w* subject\w* participant\w* case pat пациент", "患者")
 _TYPE = words(
     r"\w*type typ \w*styp tipo art label event ereignis evenement evento annotation description "
-    r"class classification category marker text тип",
-    "类型",
+    r"class classification category marker text title тип",
+    "类型 類型 種類 유형",
 )
 _NOTE = words(r"notes? comments? remarks? kommentar\w* bemerkung\w* commentaires? notas? notiz\w*")
 _NOT_A_TIME = words(
@@ -127,6 +127,8 @@ def find_columns(cells: Sequence[str], options: LabelOptions) -> dict[str, Colum
             found[role] = named
     if "type" not in found and found.keys() & {"end", "duration"}:
         found["type"] = [column for column in found.get("", ()) if column.is_verdict]
+    elif "type" not in found and "note" in found:
+        found["type"] = found.pop("note")
     found |= {role: [column] for role, column in chosen.items()}
     if "start" not in found or not found.keys() & {"end", "duration", "type"}:
         return None

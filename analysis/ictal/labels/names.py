@@ -5,12 +5,16 @@ import unicodedata
 from collections.abc import Iterable
 
 _RECORDING_SUFFIX = re.compile(
-    r"(_i?eeg)?(\.(edf\+?|bdf|rec|vhdr|eeg|set|fif(\.gz)?|txt|csv|asc))?$"
+    r"(_i?eeg)?(\.(edf\+?|bdf|rec|vhdr|eeg|set|fif(\.gz)?|txt|csv|asc"
+    r"|lay|gdf|trc|mat|npy|parquet))?$"
 )
 _LABEL_SUFFIX = re.compile(
     r"([ ._-](events?|annotations?|labels?|seizures?|hypnogram))?"
     r"\.(tsv|csv|csv_bi|tse|tse_bi|txt|xlsx|seizures?|edf|bdf)$",
     re.IGNORECASE,
+)
+_ANNOTATOR = re.compile(
+    r"(?i)[._-](?:a\d|(?:annotator|rater|reader|reviewer|expert)[_-]?\w|notes)$"
 )
 
 
@@ -27,6 +31,22 @@ def sidecar_subject(file_name: str) -> str:
     """The recording that a label file is named after: ``a_events.tsv`` gives ``a``."""
     name = path_parts(file_name)[-1]
     return _LABEL_SUFFIX.sub("", name) or name
+
+
+def sidecar_subjects(file_name: str) -> list[str]:
+    """That subject, and then the same without an annotator's ending such as ``_a1``."""
+    subject = sidecar_subject(file_name)
+    return list(dict.fromkeys([subject, _ANNOTATOR.sub("", subject) or subject]))
+
+
+def numbered(number: str, names: Iterable[str]) -> list[str]:
+    """The names whose only number this is: ``eeg7.edf`` for 7."""
+    wanted = [number.lstrip("0")] if number.isdecimal() else None
+    return [
+        name
+        for name in names
+        if [each.lstrip("0") for each in re.findall(r"\d+", name_key(name))] == wanted
+    ]
 
 
 def owner_of(name: str, patient: str) -> str:

@@ -10,6 +10,7 @@ from pydantic import Field, field_validator
 from ictal.intervals import Interval
 from ictal.parameters import Parameters
 from ictal.read import Recording
+from ictal.read.pauses import skips_pauses
 
 Answer = Literal["seizure", "start", "end", "other", "seizure-free"]
 """What a person says that a wording means."""
@@ -26,6 +27,7 @@ class KnownRecording:
     start_clock : The start's time of day, where the date is unknown.
     rate_hz : Needed only for labels that count samples.
     time_zone : That of its clock, such as ``Europe/Rome``; by default, the options' one.
+    skips_pauses : Whether its format's label files count stored samples, and so not its gaps.
     """
 
     name: str
@@ -35,6 +37,7 @@ class KnownRecording:
     gaps: tuple[Interval, ...] = ()
     rate_hz: float | None = None
     time_zone: str = ""
+    skips_pauses: bool = False
 
     @classmethod
     def of(cls, name: str, recording: Recording) -> Self:
@@ -46,6 +49,7 @@ class KnownRecording:
             start_clock=recording.start_clock,
             gaps=recording.gaps,
             rate_hz=rates.pop() if len(rates) == 1 else None,
+            skips_pauses=skips_pauses(recording.format),
         )
 
     @property

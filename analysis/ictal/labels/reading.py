@@ -6,25 +6,26 @@ from dataclasses import replace
 
 from ictal import limits
 from ictal.errors import InputError
+from ictal.labels.comments import stated_delay_s, stated_span_s, with_header
 from ictal.labels.decoding import decode
 from ictal.labels.draft import Draft, Unclear
+from ictal.labels.evidence import weigh_marks
 from ictal.labels.grids import Table, text_table, workbook_tables
 from ictal.labels.headings import HEADING_WORDS
 from ictal.labels.lists import is_list, read_list
-from ictal.labels.marks import SEIZURE_MEANINGS, Mark, Roles, doubt, pair_marks
+from ictal.labels.marks import Mark, pair_marks
+from ictal.labels.masks import mask_headings, read_mask
 from ictal.labels.names import name_key
 from ictal.labels.options import KnownRecording, LabelOptions
 from ictal.labels.preview import LabelPreview
+from ictal.labels.roles import Roles, doubt
 from ictal.labels.tables import read_table, source_of
-from ictal.labels.vocabulary import plain
+from ictal.labels.vocabulary import OPEN_MEANINGS, meaning_of, plain
 from ictal.labels.wfdb import is_wfdb, read_wfdb
 from ictal.read import Annotation, MemoryBytes, open_recording
 from ictal.read.header import looks_like_edf
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_TSE_VERSION = re.compile(r"\A(\s*)version\s*=\s*tse\S*", re.IGNORECASE)
-_TSE_HEADER = "start_time stop_time label confidence channel"
-_TUH_DURATION = re.compile(r"#\s*duration\s*=\s*(\d{1,9}(?:\.\d+)?)\s*sec", re.IGNORECASE)
 
 
 def read_labels(
@@ -65,11 +66,11 @@ def labels_from_annotations(
 ) -> LabelPreview:
     """The seizures in a recording's own annotations.
 
-    Until ``options.seizure_texts`` confirms them, the texts are suggested by their wording, and
-    a recording without a seizure mark stays unlabelled.
+    A text counts only if all of it is understood or ``options`` answer it; any other is flagged.
+    A recording without a seizure mark stays unlabelled, unless ``options.seizure_texts`` is given.
     """
     draft = Draft(recording.name, [recording], options or LabelOptions())
-    _read_annotations(draft, recording, annotations, 0.0)
+    _read_annotations(draft, draft.known[recording.name], annotations, 0.0)
     return draft.finish("annotations")
 
 
@@ -92,11 +93,14 @@ def _read(draft: Draft, content: bytes) -> str:
     text = _text(draft, content)
     if is_list(text):
         return read_list(draft, text)
-    table = text_table(_TSE_VERSION.sub(rf"\1{_TSE_HEADER}", text), draft.options)
+    if mask_headings(text):
+        read_mask(draft, text)
+        return "table"
+    table = text_table(with_header(text), draft.options)
     subject = _subject(draft, table, by_sheet=False)
-    if subject and subject.span_s is None and (stated := _TUH_DURATION.search(text, 0, 2000)):
-        subject = replace(subject, span_s=float(stated[1]))
-    read_table(draft, table, subject)
+    if subject and subject.span_s is None:
+        subject = replace(subject, span_s=stated_span_s(text))
+    read_table(draft, table, subject, stated_delay_s(draft, text, subject) if subject else 0.0)
     return source_of(table)
 
 
@@ -106,7 +110,7 @@ def _text(draft: Draft, content: bytes) -> str:
     def is_expected(cell: str) -> bool:
         foreign = [plain(word) for word in re.findall(r"\w{2,}", cell) if not word.isascii()]
         is_heading = any(known.search(word) for known in HEADING_WORDS for word in foreign)
-        return is_heading or name_key(cell) in names
+        return is_heading or name_key(cell) in names or meaning_of(cell) not in OPEN_MEANINGS
 
     text, assumed = decode(content, draft.options.encoding, is_expected)
     if assumed:
@@ -158,16 +162,15 @@ def _read_annotations(
     roles = Roles(draft)
     marks = []
     for row, note in enumerate(annotations, 1):
-        role, start_s = roles.of(note.text), note.onset_s + delay_s
-        if role == "uncertain":
-            draft.flag(row, recording.name, doubt(note.text))
-        elif role in (*SEIZURE_MEANINGS, "closing"):
-            end_s = start_s + note.duration_s if note.duration_s else None
-            marks.append(Mark(row, start_s, end_s, note.text, role))
+        text, start_s = roles.readable(note.text), note.onset_s + delay_s
+        if (role := roles.of(text)) in OPEN_MEANINGS:
+            draft.flag(row, recording.name, doubt(text))
+        end_s = start_s + note.duration_s if note.duration_s else None
+        marks.append(Mark(row, start_s, end_s, text, role))
     pair_marks(draft, recording, marks)
+    weigh_marks(draft, recording, marks)
+    draft.mention(recording)
     if roles.confirmed:
         draft.cover(recording)
-    elif any(mark.role != "closing" for mark in marks):
+    elif any(m.role in ("seizure", "start") and not roles.is_answered(m.text) for m in marks):
         draft.warn("The texts that mean a seizure are suggested by their wording: confirm them.")
-    else:
-        draft.warn("No annotation seems to mark a seizure. If one does, choose its text.")

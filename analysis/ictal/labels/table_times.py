@@ -27,6 +27,10 @@ class Event:
     role: str
 
 
+def is_on_the_clock(start: Time, time_format: str) -> bool:
+    return start.form == "clock" or (time_format == "clock" and start.form != "seconds")
+
+
 def place(event: Event, time_format: str, clock_start: str) -> tuple[float, float | None]:
     """An event's start and end, in seconds from its recording's start."""
     start, end = event.start, event.end
@@ -37,7 +41,7 @@ def place(event: Event, time_format: str, clock_start: str) -> tuple[float, floa
             "time_format",
         )
     start_s, end_s = start.seconds, end.seconds if end else None
-    if start.form == "clock" or (time_format == "clock" and start.form != "seconds"):
+    if is_on_the_clock(start, time_format):
         recording = settle_clock(event.listed, event.recording, clock_start)
         if end is None:
             start_s = clock_to_elapsed(start, recording)

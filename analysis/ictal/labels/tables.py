@@ -6,28 +6,33 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from ictal.labels.draft import Draft, Unclear, quoted
-from ictal.labels.grids import Table
-from ictal.labels.marks import SEIZURE_MEANINGS, Mark, Roles, doubt, pair_marks
+from ictal.labels.descriptions import Descriptions
+from ictal.labels.detections import sets_aside
+from ictal.labels.draft import ROUNDING_S, Draft, Unclear, quoted
+from ictal.labels.evidence import weigh_marks
+from ictal.labels.grids import BLANK, Table
+from ictal.labels.marks import Mark, pair_marks
 from ictal.labels.names import belongs_to, name_key, owner_of, path_parts
 from ictal.labels.options import KnownRecording
-from ictal.labels.table_times import Event, choose_time_format, place
-from ictal.labels.times import DAY_S, Time, find_decimal_mark, parse_days, parse_time
-from ictal.labels.vocabulary import (
-    NOT_A_SEIZURE,
-    NOTHING,
-    SEIZURE_TYPE,
-    meaning_of,
-    plain,
+from ictal.labels.roles import SEIZURE_ROLES, doubt
+from ictal.labels.table_times import Event, choose_time_format, is_on_the_clock, place
+from ictal.labels.times import (
+    DAY_S,
+    Time,
+    find_decimal_mark,
+    parse_day_number,
+    parse_days,
+    parse_time,
 )
+from ictal.labels.vocabulary import OPEN_MEANINGS, is_code, kinds_in, meaning_of, plain
+from ictal.read.pauses import clock_time
 
-_BLANK = {"", "n/a", "na", "nan", "null", "#n/a", "-", "–", "—", "--"}
-_YES = {"yes", "y", "true", "1", "1.0", "x", "ja", "oui", "si", "sim", "wahr", "vrai"}
-_NO = {"no", "n", "false", "0", "0.0", "nein", "nee", "non", "nao", "falsch", "faux"}
 _SHORTEST_S = 0.05
 _TIME_ROLES = ("start", "end", "duration")
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|totale|sum|summe|gesamt|mean|average)\b[^.]*")
 _ROLE_NAMES = {"recording": "recording", "type": "event type", "date": "date"}
+_OWN_HEADER = ["recording", "start_s", "end_s", "type"]
+_PARTS_OF_A_SEIZURE = (*SEIZURE_ROLES, "whole")
 
 
 def _squeezed(heading: str) -> str:
@@ -42,24 +47,32 @@ def source_of(table: Table) -> str:
     return "bids" if is_events and headings & {"eventtype", "trialtype", "value"} else "table"
 
 
-def read_table(draft: Draft, table: Table, subject: KnownRecording | None) -> None:
-    """Add a table's seizures. ``subject`` is its recording, if it has no column for that."""
+def read_table(
+    draft: Draft, table: Table, subject: KnownRecording | None, delay_s: float = 0.0
+) -> None:
+    """Add a table's seizures. ``subject`` is its recording, if it has no column for that.
+
+    ``delay_s`` is when, on that recording's timeline, the table's times begin to count.
+    """
+    if sets_aside(draft, table):
+        return
+    if subject and subject.name not in draft.known and _has_times_of_day(table):
+        subject = draft.series() or subject
     reader = _RowReader(draft, table, subject)
     events = [event for row, cells in table.rows if (event := reader.read(row, cells))]
-    stated = draft.options.time_format
-    time_format = choose_time_format(
-        draft, events, table.columns["start"].time_format if stated == "auto" else stated
-    )
-    marks: dict[KnownRecording, list[Mark]] = {}
+    time_format = _time_format(draft, table, events)
+    marks: dict[str, list[Mark]] = {}
+    recordings: dict[str, KnownRecording] = {}
     for event in events:
         recording = event.recording
         if recording.span_s is None:
             recording = replace(recording, span_s=event.listed.span_s)
+        recordings.setdefault(recording.name, recording)
+        own = marks.setdefault(recording.name, [])
         try:
-            start_s, end_s = place(event, time_format, draft.options.clock_start)
+            start_s, end_s = _place(draft, table, event, time_format, delay_s)
             if event.role != "whole":
-                mark = Mark(event.row, start_s, end_s, event.text, event.role)
-                marks.setdefault(recording, []).append(mark)
+                own.append(Mark(event.row, start_s, end_s, event.text, event.role))
             elif end_s is None:
                 raise Unclear("The seizure has no end and no duration.")
             elif 0 < end_s - start_s < _SHORTEST_S and not reader.is_standard:
@@ -67,14 +80,57 @@ def read_table(draft: Draft, table: Table, subject: KnownRecording | None) -> No
             else:
                 draft.add(event.row, recording, start_s, end_s)
         except Unclear as problem:
-            draft.flag(event.row, recording.name, problem)
-    for recording, own in marks.items():
-        pair_marks(draft, recording, own)
-    if subject and (reader.is_standard or not table.rows):
-        draft.cover(subject)
+            if event.role not in (*OPEN_MEANINGS, "other"):
+                draft.flag(event.row, recording.name, problem)
+    for name, own in marks.items():
+        pair_marks(draft, recordings[name], own)
+        weigh_marks(draft, recordings[name], own)
+    if subject:
+        draft.mention(subject)
+        if reader.is_standard and table.rows and draft.options.seizure_texts is not None:
+            draft.cover(subject)
     if not table.rows:
-        meaning = ", so its recording is taken as seizure-free" if subject else ""
-        draft.warn(f"The table has no rows below its header{meaning}.")
+        draft.warn("The table has no rows below its header.")
+
+
+def _has_times_of_day(table: Table) -> bool:
+    index = table.columns["start"].index
+    starts = [
+        cells[index] for _, cells in table.rows if re.search(r"\d", "".join(cells[index:][:1]))
+    ]
+    return bool(starts) and all(re.search(r"\d[:.]\d\d[:.]\d|\d:\d", start) for start in starts)
+
+
+def _time_format(draft: Draft, table: Table, events: list[Event]) -> str:
+    stated = draft.options.time_format
+    stated = table.columns["start"].time_format if stated == "auto" else stated
+    seizures = [event for event in events if event.role in _PARTS_OF_A_SEIZURE]
+    chosen = choose_time_format(draft, seizures or events, stated)
+    # Of several recordings, nothing says from whose start such times would count.
+    is_series = any(not event.recording.name for event in events)
+    return "unclear" if is_series and chosen == "elapsed" and stated == "auto" else chosen
+
+
+def _place(
+    draft: Draft, table: Table, event: Event, time_format: str, delay_s: float
+) -> tuple[float, float | None]:
+    start_s, end_s = place(event, time_format, draft.options.clock_start)
+    if is_on_the_clock(event.start, time_format):
+        return start_s, end_s
+    start_s, end_s = start_s + delay_s, None if end_s is None else end_s + delay_s
+    recording = event.recording
+    is_whole_span = abs((event.listed.span_s or 0) - (recording.span_s or 0)) <= ROUNDING_S
+    if (
+        not (recording.skips_pauses and recording.gaps)
+        or is_whole_span
+        or table.header == _OWN_HEADER
+    ):
+        return start_s, end_s
+    draft.assume("Times count stored samples, so they are moved past the recording's pauses.")
+    moved_s = clock_time(start_s, recording.gaps)
+    if end_s is None or end_s == start_s:
+        return moved_s, end_s and moved_s
+    return moved_s, clock_time(end_s, recording.gaps, is_end=True)
 
 
 def _shared_names(rows: list[dict[str, str]]) -> set[str]:
@@ -90,23 +146,23 @@ def _shared_names(rows: list[dict[str, str]]) -> set[str]:
 class _RowReader:
     def __init__(self, draft: Draft, table: Table, subject: KnownRecording | None) -> None:
         self._draft, self._table, self._subject = draft, table, subject
-        self._roles = Roles(draft)
         self._above = {"recording": "", "patient": ""}
-        self.is_standard = source_of(table) != "table"
+        self._source = source_of(table)
+        self.is_standard = self._source != "table"
         rows = [self._by_role(cells) for _, cells in table.rows if cells != table.header]
         self._decimal_mark = self._find_decimal_mark(rows)
         self._shared_names = _shared_names(rows)
-        types = {plain(row["type"]) for row in rows if "type" in row}
-        self._says_yes_or_no = (
-            bool(types) and types <= _YES | _NO and table.columns["type"].names_seizures
+        self._descriptions = Descriptions(
+            draft, table, is_standard=self.is_standard, subject=subject.name if subject else ""
         )
-        self._is_szcore = self.is_standard and "eventtype" in map(_squeezed, table.header)
-        self._needs_type = self._says_yes_or_no or self._is_szcore or source_of(table) == "tuh"
+        columns = dict(table.columns)
+        if self._descriptions.type_column:
+            columns["type"] = self._descriptions.type_column
         draft.assume(table.layout)
         for role in ("recording", *_TIME_ROLES, "type", "date"):
-            if column := table.columns.get(role):
+            if column := columns.get(role):
                 draft.assume(f"The {_ROLE_NAMES.get(role, role)} is in {quoted(column.heading)}.")
-        used = {column.index for column in table.columns.values()}
+        used = {column.index for column in columns.values()}
         unused = [quoted(name) for n, name in enumerate(table.header) if name and n not in used]
         if unused and not self.is_standard:
             draft.assume(f"These columns are not used: {', '.join(unused)}.")
@@ -127,10 +183,10 @@ class _RowReader:
     def _by_role(self, cells: list[str]) -> dict[str, str]:
         columns = self._table.columns.items()
         found = {role: cells[column.index] for role, column in columns if column.index < len(cells)}
-        return {role: cell for role, cell in found.items() if cell.lower() not in _BLANK}
+        return {role: cell for role, cell in found.items() if cell.lower() not in BLANK}
 
     def read(self, row: int, cells: list[str]) -> Event | None:
-        """The row's event, if it may be part of a seizure. Other rows are settled here."""
+        """The row's event, if it has times. Other rows are settled here."""
         values = self._by_role(cells)
         first = next(filter(None, cells))
         is_remark = first.startswith("#") and not any(c.isdigit() for c in values.get("start", ""))
@@ -151,7 +207,8 @@ class _RowReader:
                 raise Unclear("The row has another separator than the header.")
             if any(cells[len(self._table.header) :]):
                 raise Unclear("The row has more cells than the header; is a separator misplaced?")
-            return self._event(row, recording, values)
+            self._draft.mention(recording)
+            return self._event(row, recording, values, cells)
         except Unclear as problem:
             self._draft.flag(row, name, problem)
             return None
@@ -178,54 +235,46 @@ class _RowReader:
             return KnownRecording(f"{owner}/{path_parts(name)[-1]}")
         return found
 
-    def _event(self, row: int, recording: KnownRecording, values: dict[str, str]) -> Event | None:
-        text = values.get("type", "")
-        role = self._role(text) if text or self.is_standard else "seizure"
-        if self._needs_type and not text and "start" in values:
-            raise Unclear("The row does not say whether it is a seizure.")
-        note = meaning_of(values.get("note", ""))
-        start = plain(values.get("start", ""))
-        says_none = bool(NOTHING.match(start)) and not re.search(r"\d|not", start)
-        if says_none or (note == "negated" and not start):
-            role = "background"
-        if role == "uncertain":
-            raise doubt(text)
-        if role in ("background", "negated"):
+    def _event(
+        self, row: int, recording: KnownRecording, values: dict[str, str], cells: list[str]
+    ) -> Event | None:
+        start = values.get("start", "")
+        says_none = kinds_in(start) == ("denial",) or meaning_of(start) == "negated"
+        if (says_none and plain(start) != "not") or (
+            not start and self._descriptions.says_none(cells)
+        ):
             self._draft.cover(recording, rows=1)
-        if role not in (*SEIZURE_MEANINGS, "closing"):
             return None
-        if note == "negated":
-            raise Unclear("The row's note says that this is not a seizure.")
-        if note == "uncertain" or NOT_A_SEIZURE.fullmatch(plain(values.get("note", ""))):
-            self._draft.warn(f"Row {row} is taken as a seizure, though its note casts doubt on it.")
-        times = {each: self._time(each, values, recording) for each in _TIME_ROLES}
-        if times["start"] is None:
-            raise Unclear("The row has no start. Write “none” there for a seizure-free recording.")
-        has_extent = times["end"] or (times["duration"] and times["duration"].seconds)
-        if not text or (role == "seizure" and has_extent):
+        has_extent = "end" in values or "duration" in values
+        text, role = self._descriptions.read(cells, has_extent=has_extent)
+        # TUH gives a seizure-free recording one background row, which need not span it.
+        is_clear = not start and role in ("background", "negated", "seizure-free")
+        if is_clear or (role == "background" and self._source == "tuh"):
+            self._draft.cover(recording, rows=1)
+            return None
+        if role in OPEN_MEANINGS:
+            self._draft.flag(row, recording.name, doubt(text))
+        try:
+            times = {each: self._time(each, values, recording) for each in _TIME_ROLES}
+            if (first := times["start"]) is None:
+                raise Unclear(
+                    "The row has no start. Write “none” there for a seizure-free recording."
+                )
+        except Unclear:
+            if role in (*OPEN_MEANINGS, "other"):
+                return None
+            raise
+        end, duration = times["end"], times["duration"]
+        if role == "seizure" and (not text or end or self._is_a_length(text, duration)):
             role = "whole"
         listed = self._as_listed(recording, values)
-        return Event(
-            row, recording, listed, times["start"], times["end"], times["duration"], text, role
-        )
+        return Event(row, recording, listed, first, end, duration, text, role)
 
-    def _role(self, text: str) -> str:
-        meaning, wording = meaning_of(text), plain(text)
-        if self._says_yes_or_no:
-            meaning = "seizure" if wording in _YES else "negated"
-        elif meaning == "other" and not self.is_standard and not NOT_A_SEIZURE.search(wording):
-            has_extent = self._table.columns.keys() & {"end", "duration"}
-            if NOTHING.fullmatch(wording):
-                meaning = "negated"
-            elif self._table.columns["type"].names_seizures or SEIZURE_TYPE.search(wording):
-                meaning = "uncertain" if "?" in wording else "seizure"
-            elif has_extent:
-                meaning = "uncertain"
-        elif meaning == "other" and text and self._is_szcore and not NOT_A_SEIZURE.search(wording):
-            self._draft.warn(f"The event type {quoted(text)} is not taken as a seizure.")
-        elif not text:
-            meaning = "other" if "type" in self._table.columns else "seizure"
-        return self._roles.of(text, meaning)
+    def _is_a_length(self, text: str, duration: Time | None) -> bool:
+        """SzCORE has no markers, so its shortest durations are meant too."""
+        is_szcore = is_code(text) and "eventtype" in map(_squeezed, self._table.header)
+        token_s = 0.0 if is_szcore else self._draft.options.token_duration_s
+        return duration is not None and not 0 <= duration.seconds <= token_s
 
     def _time(self, role: str, values: dict[str, str], recording: KnownRecording) -> Time | None:
         if role not in values:
@@ -241,15 +290,25 @@ class _RowReader:
             raise Unclear(f"{quoted(time.text)} is not written as {column.pattern}.")
         if column.pattern.endswith("mm") and time.form == "mm:ss":
             time = Time(time.text, time.after_midnight_s, "hh:mm:ss")
-        if role == "start" and time.form != "seconds" and not time.days and recording.start:
-            days = parse_days(values.get("date", ""))
-            if days and (recording.span_s or 0) > DAY_S:
-                return replace(time, days=days)
-            if days and all(not 0 <= (day - recording.start.date()).days <= 1 for day in days):
-                self._draft.warn(
-                    f"A row's date is not that of {recording.name}. Check that it means this "
-                    "recording, unless the recording's date was shifted."
-                )
+        if role == "start" and time.form != "seconds" and not time.days and "date" in values:
+            return self._dated(time, values["date"], recording)
+        return time
+
+    def _dated(self, time: Time, cell: str, recording: KnownRecording) -> Time:
+        days, is_long = parse_days(cell), (recording.span_s or 0) > DAY_S or not recording.name
+        if is_long and (day := parse_day_number(cell)):
+            return replace(time, seconds=time.after_midnight_s, form="clock", day=day)
+        if is_long and not days:
+            raise Unclear(f"{quoted(cell)} is not a date, and the recording lasts several days.")
+        if recording.start is None:
+            return time
+        if is_long:
+            return replace(time, days=days)
+        if days and all(not 0 <= (day - recording.start.date()).days <= 1 for day in days):
+            self._draft.warn(
+                f"A row's date is not that of {recording.name}. Check that it means this "
+                "recording, unless the recording's date was shifted."
+            )
         return time
 
     def _as_listed(self, recording: KnownRecording, values: dict[str, str]) -> KnownRecording:

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
 
 from ictal.labels.draft import ROUNDING_S, Unclear, quoted
 from ictal.labels.options import KnownRecording
+from ictal.labels.zones import elapsed_between, zone_changing
 from ictal.read.dates import MONTHS
 
 DAY_S = 86_400
@@ -31,17 +32,24 @@ _COLONS = re.compile(
 _DATE = re.compile(
     r"(\d{1,4})[ ./-]+(\d\d?|[a-z]{3})[a-z]*[ ./-]+(\d{1,4})|([a-z]{3})[a-z]*\.? (\d\d?),? (\d{4})"
 )
+_DAY_NUMBER = re.compile(r"(?:d|day|tag|jour|j) ?([1-9]\d{0,2})\b[ ,]*")
+_ZONE = re.compile(r" ?(?:z|utc|gmt|(?:utc|gmt)?([+-])([01]\d)(?::?([0-5]\d))?)$")
+_SERIAL = re.compile(r"([2-7]\d{4})(?:[.,]\d+)?")
+_SERIAL_EPOCHS = (date(1899, 12, 30), date(1904, 1, 1))
 
 
 @dataclass(frozen=True)
 class Time:
     """A time as written. ``form`` is ``seconds`` or ``clock`` where that is certain, else
-    ``mm:ss`` or ``hh:mm:ss``. ``days`` holds each date that the text can mean."""
+    ``mm:ss`` or ``hh:mm:ss``. ``days`` holds each date that the text can mean, and ``day``
+    is the recording's calendar day, from 1, where that is given instead."""
 
     text: str
     seconds: float
     form: str
     days: tuple[date, ...] = ()
+    day: int = 0
+    utc_offset_s: int | None = None
 
     @property
     def after_midnight_s(self) -> float:
@@ -75,13 +83,19 @@ def parse_time(cell: str, decimal_mark: str = "", unit_s: float = 1.0) -> Time:
     if match := _COLONS.fullmatch(text):
         if match[3] is None or ":" in text or len(match[3]) == 2:
             return _from_colons(cell, match)
+    elif (day := _DAY_NUMBER.match(text)) and (match := _COLONS.fullmatch(text, day.end())):
+        return Time(cell, _from_colons(cell, match).after_midnight_s, "clock", day=int(day[1]))
     elif (day := _DATE.match(text)) and (days := parse_days(day[0])):
         rest = text[day.end() :].lstrip("t, ")
-        if re.search(r"(z|[+-]\d\d:?\d\d)$", rest):
-            raise Unclear(f"{quoted(cell)} has a time zone, but recordings state none.")
+        utc_offset_s = None
+        if zone := _ZONE.search(rest):
+            rest, sign = rest[: zone.start()], -1 if zone[1] == "-" else 1
+            utc_offset_s = sign * (int(zone[2] or 0) * 3600 + int(zone[3] or 0) * 60)
         if not (match := _COLONS.fullmatch(rest)):
             raise Unclear(f"{quoted(cell)} has a date but no time of day.")
-        return Time(cell, _from_colons(cell, match).after_midnight_s, "clock", days)
+        return Time(
+            cell, _from_colons(cell, match).after_midnight_s, "clock", days, 0, utc_offset_s
+        )
     if re.fullmatch(_NUMBER, text):
         return Time(cell, _number(cell, text, decimal_mark) * unit_s, "seconds")
     parts = _WITH_UNIT.findall(text)
@@ -128,7 +142,10 @@ def _number(cell: str, text: str, decimal_mark: str) -> float:
 
 def parse_days(cell: str) -> tuple[date, ...]:
     """Each date that a text can mean: 01/02/2024 has two."""
-    match = _DATE.match(tidy(cell))
+    text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", tidy(cell))
+    if serial := _SERIAL.fullmatch(text):  # A spreadsheet's number for a day.
+        return tuple(epoch + timedelta(int(serial[1])) for epoch in _SERIAL_EPOCHS)
+    match = _DATE.match(re.sub(r"[年月년월] ?", "-", text))
     if match is None:
         return ()
     first, middle, last = match.group(5, 4, 6) if match[4] else match.group(1, 2, 3)
@@ -149,6 +166,12 @@ def parse_days(cell: str) -> tuple[date, ...]:
     return tuple(sorted(days))
 
 
+def parse_day_number(cell: str) -> int:
+    """The 2 of “2”, “d2” or “day 2”; else 0."""
+    found = _DAY_NUMBER.fullmatch(tidy(cell)) or re.fullmatch(r"([1-9]\d?)", cell)
+    return int(found[1]) if found else 0
+
+
 def clock_to_elapsed(time: Time, recording: KnownRecording) -> float:
     """Seconds from the recording's start to a time of day, which may lie past midnight."""
     if recording.clock_s is None:
@@ -157,25 +180,67 @@ def clock_to_elapsed(time: Time, recording: KnownRecording) -> float:
         )
     span_s = DAY_S if recording.span_s is None else recording.span_s
     offset = time.after_midnight_s - recording.clock_s
+    if time.utc_offset_s is not None and not (recording.time_zone and recording.start):
+        raise Unclear(
+            f"{quoted(time.text)} has a time zone, but recordings state none: set the recording's.",
+            "time_zone",
+        )
     if time.days and recording.start:
-        readings = [offset + (day - recording.start.date()).days * DAY_S for day in time.days]
-    elif -1 < offset < 0:  # The first second of a recording that starts on a fraction.
-        return 0.0
+        on_the_wall = [offset + (day - recording.start.date()).days * DAY_S for day in time.days]
+    elif time.day:
+        on_the_wall = [offset + (time.day - 1) * DAY_S]
+    elif -1 < offset < 0:
+        on_the_wall = [offset]
     else:
         first = offset % DAY_S
-        readings = [first - DAY_S, first, first + DAY_S]
+        on_the_wall = [first - DAY_S, first, first + DAY_S]
+    readings = [each for wall_s in on_the_wall for each in _passed(time, wall_s, recording)]
+    # The first second of a recording that starts on a fraction.
+    readings = [0.0 if -1 < reading < 0 else reading for reading in readings]
     inside = [reading for reading in readings if 0 <= reading < span_s + ROUNDING_S]
     if len(inside) > 1:
-        raise Unclear(f"{quoted(time.text)} occurs more than once in the recording: add its date.")
-    return inside[0] if inside else min(readings, key=lambda reading: abs(reading - span_s / 2))
+        cure = "its offset from UTC" if inside[1] - inside[0] < DAY_S / 2 else "its date"
+        raise Unclear(f"{quoted(time.text)} occurs more than once in the recording: add {cure}.")
+    if not inside and len(readings) < len(on_the_wall):
+        raise Unclear(f"{quoted(time.text)} is skipped by the change of the clocks.")
+    elapsed_s = inside[0] if inside else min(readings, key=lambda each: abs(each - span_s / 2))
+    if recording.start and not recording.time_zone and 0 < elapsed_s < span_s + DAY_S:
+        _refuse_clock_change(time, recording.start, elapsed_s)
+    return elapsed_s
+
+
+def _passed(time: Time, wall_s: float, recording: KnownRecording) -> list[float]:
+    """The seconds that have really passed when the wall clock has moved on by ``wall_s``."""
+    if not (recording.time_zone and recording.start):
+        return [wall_s]
+    try:
+        moment = recording.start + timedelta(seconds=wall_s)
+        return elapsed_between(recording.start, moment, recording.time_zone, time.utc_offset_s)
+    except OverflowError:
+        return [wall_s]
+
+
+def _refuse_clock_change(time: Time, start: datetime, wall_s: float) -> None:
+    with suppress(OverflowError):
+        if zone := zone_changing(start, start + timedelta(seconds=wall_s)):
+            raise Unclear(
+                f"In some places, such as {zone}, the clocks change for daylight saving between "
+                f"the recording's start and {quoted(time.text)}: set the time zone.",
+                "time_zone",
+            )
 
 
 def clock_interval(start: Time, end: Time, recording: KnownRecording) -> tuple[float, float]:
     """An interval between two times of day. The end may lie past midnight."""
     start_s = clock_to_elapsed(start, recording)
-    if end.days and recording.start:
+    if (end.days and recording.start) or end.day:
         return start_s, clock_to_elapsed(end, recording)
     length = (end.after_midnight_s - start.after_midnight_s + DAY_S / 2) % DAY_S - DAY_S / 2
+    if recording.start and length > 0 and start.utc_offset_s is None:
+        # The clocks may change during the seizure.
+        later = replace(start, text=end.text, seconds=start.after_midnight_s + length, form="clock")
+        if abs((end_s := clock_to_elapsed(later, recording)) - start_s - length) <= DAY_S / 12:
+            return start_s, end_s
     return start_s, start_s + length
 
 
@@ -194,4 +259,4 @@ def settle_clock(listed: KnownRecording, known: KnownRecording, trusted: str) ->
     elif listed.clock_s is None:
         return known
     span_s = listed.span_s if known.span_s is None else known.span_s
-    return KnownRecording(known.name, span_s, listed.start, listed.start_clock, known.gaps)
+    return replace(known, span_s=span_s, start=listed.start, start_clock=listed.start_clock)

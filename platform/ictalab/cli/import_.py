@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 import click
 
 from ictal.errors import InputError
+from ictal.labels import LabelOptions
 from ictalab.cli._installation import data_dir_option, installation
+from ictalab.cli._labelling import labelling_options
 from ictalab.cli._output import progress_printer, warn
 
 if TYPE_CHECKING:
@@ -23,12 +25,14 @@ if TYPE_CHECKING:
     type=click.FloatRange(min=0, min_open=True),
     help="The sampling rate of text recordings, in Hz.",
 )
+@labelling_options
 @data_dir_option
 def command(
     folder: Path,
     study_name: str | None,
     team_name: str | None,
     rate_hz: float | None,
+    label_options: LabelOptions,
     data_dir: Path | None,
 ) -> None:
     """Load a folder of patients into a study, whether or not the server is running."""
@@ -42,7 +46,12 @@ def command(
         study = existing or create_study(user=None, team=team, name=name)
         try:
             imported = import_folder(
-                user=None, study=study, folder=folder, rate_hz=rate_hz, progress=progress_printer()
+                user=None,
+                study=study,
+                folder=folder,
+                rate_hz=rate_hz,
+                options=label_options,
+                progress=progress_printer(),
             )
         finally:
             if not existing and not study.patients.exists():

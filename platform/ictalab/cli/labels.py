@@ -1,54 +1,44 @@
 """``ictalab labels``: the seizures that a label file, or a recording's annotations, give."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, get_args
 
 import click
 
 from ictal import limits
 from ictal.convert import detect_format
 from ictal.convert.formats import format_by_name
+from ictal.datasets import load_cases
 from ictal.errors import InputError
+from ictal.intervals import Interval
 from ictal.labels import (
+    EventText,
     KnownRecording,
     LabelOptions,
     LabelPreview,
     labels_from_annotations,
     read_labels,
     to_csv,
+    wordings_to_csv,
 )
-from ictal.labels.names import NameIndex, sidecar_subject
+from ictal.labels.decoding import peek_text
+from ictal.labels.masks import mask_headings
+from ictal.labels.names import NameIndex, sidecar_subjects
+from ictal.labels.preview import describe_flags
 from ictal.read import FileBytes, open_recording
 from ictal.read.header import read_header
+from ictalab.cli._labelling import all_labelling_options, flag_of
 from ictalab.cli._output import json_option, print_json, warn
 
-_FLAGS = {"seizure_texts": "--seizure-text", "end_texts": "--end-text", "renamed": "--rename"}
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
-
-
-def _flag(option: str) -> str:
-    return _FLAGS.get(option, f"--{option.replace('_', '-')}")
-
-
-def _label_options(function: Callable[..., None]) -> Callable[..., None]:
-    """One option for each setting, described by the setting itself."""
-    for name, field in reversed(LabelOptions.model_fields.items()):
-        choices = [each for each in get_args(field.annotation) if isinstance(each, str)]
-        function = click.option(
-            _flag(name),
-            name,
-            type=click.Choice(choices) if choices else str,
-            multiple=name in _FLAGS,
-            metavar="OLD=NEW" if name == "renamed" else None,
-            help=f"{field.description}{' May be repeated.' * (name in _FLAGS)}",
-        )(function)
-    return function
+# Without one of these, a file's times cannot be read at all.
+_BLOCKING = ("time_format", "decimal_mark", "clock_start", "renamed")
+Seizures = Mapping[str, Sequence[Interval]]
+_OUTPUT = click.Path(dir_okay=False, path_type=Path)
 
 
 @click.command("labels")
-@click.argument("file", type=_FILE)
+@click.argument("file", type=click.Path(exists=True, path_type=Path))
 @click.option(
     "--against",
     multiple=True,
@@ -56,37 +46,55 @@ def _label_options(function: Callable[..., None]) -> Callable[..., None]:
     help="A recording, or a folder of them, to check the labels against. May be repeated.  "
     "[default: those beside FILE that it names]",
 )
-@_label_options
-@click.option("--out", type=click.Path(path_type=Path), help="Also write the seizures to this CSV.")
+@all_labelling_options
+@click.option("--out", type=_OUTPUT, help="Also write the seizures to this CSV.")
+@click.option(
+    "--write-wordings",
+    type=_OUTPUT,
+    help="Write each wording and how it is read to this new CSV, to be filled in and then "
+    "given as --wordings.",
+)
 @json_option
 def command(
-    file: Path, against: Sequence[Path], out: Path | None, as_json: bool, **answers: Any
+    file: Path,
+    against: Sequence[Path],
+    label_options: LabelOptions,
+    out: Path | None,
+    write_wordings: Path | None,
+    as_json: bool,
 ) -> None:
-    """Show the seizures in a label file, or in a recording's own annotations.
+    """Show the seizures in a label file, in a recording's own annotations, or in a folder.
 
     Times are seconds from each recording's first sample. A row that is unclear or does not fit
     its recording is flagged, and never guessed or clipped.
     """
     if out and out.exists() and out.samefile(file):
         raise InputError("--out is the label file itself.")
+    if write_wordings and write_wordings.exists():
+        raise InputError(f"--write-wordings would replace {write_wordings.name}.")
+    if file.is_dir():
+        if against:
+            raise InputError("A folder's labels are checked against its own recordings only.")
+        return _show_folder(file, label_options, out, write_wordings, as_json)
     problems: list[str] = []
-    preview = _preview(file, against, _options(answers), problems)
-    flagged = [f"{row}{f' ({_flag(row.option)})' * bool(row.option)}" for row in preview.flagged]
+    preview = _preview(file, against, label_options, problems)
+    flagged = [
+        (_with_flag(text, option), option) for text, option in describe_flags(preview.flagged)
+    ]
     seizures = preview.as_listed()
-    if not seizures and any(row.option for row in preview.flagged):
-        first = next(text for text, row in zip(flagged, preview.flagged, strict=True) if row.option)
-        raise InputError(f"No row could be taken. {first}")
-    warnings = [*problems, *preview.warnings, *flagged]
+    if not seizures and (blocking := [text for text, option in flagged if option in _BLOCKING]):
+        raise InputError(f"No row could be taken. {blocking[0]}")
+    if not preview.is_traced:
+        seizures = {name: own for name, own in seizures.items() if own}
+    warnings = [*problems, *preview.warnings, *(text for text, _ in flagged)]
     for warning in warnings:
         warn(warning)
-    if out:
-        whole = {name: own for name, own in seizures.items() if name not in preview.incomplete}
-        out.write_text(to_csv(whole), encoding="utf-8", newline="")
+    whole = {name: own for name, own in seizures.items() if name not in preview.incomplete}
+    _write(out, whole, write_wordings, preview.texts)
     if as_json:
-        print_json(
+        return print_json(
             {
-                "seizures": {name: own for name, own in seizures.items() if own},
-                "seizure_free": [name for name, own in seizures.items() if not own],
+                **_by_kind(seizures),
                 "warnings": warnings,
                 "source": preview.source,
                 "rows_seen": preview.rows_seen,
@@ -96,16 +104,65 @@ def command(
                 "assumptions": preview.assumptions,
             }
         )
-    else:
-        click.echo("\n".join(_lines(preview)))
+    lines = [
+        *(_line(name, own, name in preview.incomplete) for name, own in seizures.items()),
+        f"\n{sum(map(len, seizures.values()))} seizure(s) in {len(seizures)} recording(s). "
+        f"{preview.rows_taken} of {preview.rows_seen} row(s) taken, "
+        f"{len(preview.flagged)} flagged.",
+        *preview.assumptions,
+        *_wording_lines(preview.texts),
+    ]
+    return click.echo("\n".join(lines))
 
 
-def _options(answers: dict[str, Any]) -> LabelOptions:
-    renamings = [pair.partition("=") for pair in answers.pop("renamed")]
-    if not all(old and new for old, _, new in renamings):
-        raise InputError("--rename takes OLD=NEW: the name in the file, and the recording's.")
-    given = {name: value for name, value in answers.items() if value}
-    return LabelOptions(**given, renamed={old: new for old, _, new in renamings})
+def _show_folder(
+    folder: Path, options: LabelOptions, out: Path | None, wordings: Path | None, as_json: bool
+) -> None:
+    dataset = load_cases(folder, options=options)
+    for warning in dataset.warnings:
+        warn(warning)
+    seizures = {case.key: case.seizures for case in dataset.cases if case.seizures is not None}
+    _write(out, seizures, wordings, dataset.texts)
+    if as_json:
+        return print_json(
+            {
+                **_by_kind(seizures),
+                "unlabelled": [case.key for case in dataset.cases if case.seizures is None],
+                "patients": {case.key: case.patient for case in dataset.cases},
+                "same_person": {
+                    c.patient: c.person for c in dataset.cases if c.person != c.patient
+                },
+                "warnings": dataset.warnings,
+                "flagged": [asdict(row) for row in dataset.flagged],
+                "texts": [asdict(text) for text in dataset.texts],
+            }
+        )
+    lines = [_line(case.key, case.seizures, False) for case in dataset.cases]
+    return click.echo("\n".join([*lines, *_wording_lines(dataset.texts)]))
+
+
+def _with_flag(text: str, option: str) -> str:
+    """--seizure-text would settle every other wording too, so it is not the one to suggest."""
+    return f"{text} ({flag_of(option.replace('seizure_texts', 'wordings'))})" if option else text
+
+
+def _by_kind(seizures: Seizures) -> dict[str, object]:
+    return {
+        "seizures": {name: own for name, own in seizures.items() if own},
+        "seizure_free": [name for name, own in seizures.items() if not own],
+    }
+
+
+def _write(
+    out: Path | None, seizures: Seizures, wordings: Path | None, texts: Sequence[EventText]
+) -> None:
+    if out:
+        out.write_text(to_csv(seizures), encoding="utf-8", newline="")
+    if wordings:
+        # What is understood gets no answer, which would hold whatever marks lie around it.
+        rows = [(text.text, text.answer, text.count, text.reading) for text in texts]
+        table = wordings_to_csv(rows, ("count", "read as"))
+        wordings.write_text(table, encoding="utf-8-sig", newline="")
 
 
 def _preview(
@@ -154,24 +211,33 @@ def _named_beside(file: Path, content: bytes, options: LabelOptions) -> dict[str
     folder = file.absolute().parent
     paths = _recordings(folder.glob("*"), file) or _recordings(folder.glob("*/*"), file)
     beside = {path.relative_to(folder).as_posix(): path for path in paths}
-    names = {options.recording or sidecar_subject(file.name)}
+    if mask_headings(peek_text(FileBytes(file))):
+        return beside
+    names = {options.recording} if options.recording else set(sidecar_subjects(file.name))
+    index, is_placed = NameIndex(beside), True
     try:
         alone = read_labels(content, file.name, options=options)
-        names |= {*alone.seizures, *alone.incomplete}
+        is_placed = not (alone.incomplete & names)
+        names |= {*alone.seizures, *alone.incomplete, *alone.undeclared}
     except InputError:
         pass  # With its recording it may yet be read.
-    index = NameIndex(beside)
-    return {found: beside[found] for name in sorted(names) for found in index.find(name)}
+    named = {found: beside[found] for name in sorted(names) for found in index.find(name)}
+    # Times of day that name no file may run through all of them.
+    return named if named or is_placed or len(beside) < 2 else beside
 
 
-def _lines(preview: LabelPreview) -> Iterator[str]:
-    listed = preview.as_listed()
-    for name, seizures in listed.items():
-        times = ", ".join(f"{start:.10g}–{end:.10g} s" for start, end in seizures)
-        shown = "".join(filter(str.isprintable, name))
-        yield f"{shown}: {times or 'no seizure'}{' (flagged)' * (name in preview.incomplete)}"
-    yield (
-        f"\n{sum(map(len, listed.values()))} seizure(s) in {len(listed)} recording(s). "
-        f"{preview.rows_taken} of {preview.rows_seen} row(s) taken, {len(preview.flagged)} flagged."
-    )
-    yield from preview.assumptions
+def _line(name: str, seizures: Sequence[Interval] | None, is_flagged: bool) -> str:
+    times = ", ".join(f"{start:.10g}–{end:.10g} s" for start, end in seizures or ())
+    said = "unlabelled" if seizures is None else times or "no seizure"
+    return f"{_printable(name)}: {said}{' (flagged)' if is_flagged else ''}"
+
+
+def _wording_lines(texts: Sequence[EventText]) -> Iterator[str]:
+    if texts:
+        yield "\nWordings:"
+    for text in texts:
+        yield f"{text.count:>7,}×  {_printable(text.text)[:80]}: {text.reading}"
+
+
+def _printable(text: str) -> str:
+    return "".join(filter(str.isprintable, text))

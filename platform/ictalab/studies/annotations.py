@@ -6,6 +6,7 @@ from functools import cache
 
 from ictal.deidentify import redact
 from ictal.errors import InputError
+from ictal.labels.roles import likely_reading
 from ictal.labels.vocabulary import meaning_of
 from ictal.read import Annotation
 from ictalab import storage
@@ -22,6 +23,8 @@ def store_annotations(
 
     @cache
     def clean(text: str) -> str:
+        if not recording.has_original:
+            text = likely_reading(text)  # Once redacted, it cannot be given an encoding.
         scrubbed = scrubber(text)
         is_enough = recording.has_original and meaning_of(scrubbed) == meaning_of(text)
         return scrubbed if is_enough else redact(text, scrubber.knows)

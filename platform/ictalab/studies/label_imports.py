@@ -1,6 +1,6 @@
 """Label files wait in a study until their preview has been saved or discarded."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from uuid import UUID
 
 from django.db import transaction
@@ -22,6 +22,7 @@ from ictalab.studies.label_edits import LabelEdit
 from ictalab.studies.label_previews import Preview, RecordingFinder
 from ictalab.studies.models import LabelFile, Patient, Recording, Study
 from ictalab.studies.seizures import set_seizures
+from ictalab.studies.wordings import remember
 
 _CHANGED = "The preview has changed since you saw it. Check it, then save again."
 
@@ -86,8 +87,12 @@ def save_labels(
     recording_ids: Collection[UUID] | None = None,
     keep_existing: bool = False,
     label_file: LabelFile | None = None,
+    answers: Mapping[str, str] | None = None,
 ) -> list[Recording]:
-    """Save a preview's labels for the chosen recordings, by default those that it suggests."""
+    """Save a preview's labels for the chosen recordings, by default those that it suggests.
+
+    ``answers`` are the meanings that were given to wordings, for the team to remember.
+    """
     require(user, study.team, Ability.LABEL)
     if fingerprint != preview.fingerprint:
         raise InputError(_CHANGED)
@@ -111,7 +116,9 @@ def save_labels(
             source=preview.source,
             origin=label_file.name if label_file else "",
             keep_existing=keep_existing,
+            is_complete=not proposal.is_incomplete,
         )
+    remember(user=user, team=study.team, answers=answers or {})
     if label_file:
         discard_label_file(user=user, label_file=label_file)
     return [proposal.recording for proposal in chosen]

@@ -1,7 +1,7 @@
 """What a label file, or the recordings' own annotations, would change in a study."""
 
 import hashlib
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,21 +18,28 @@ from ictal.labels import (
     read_labels,
 )
 from ictal.labels.names import NameIndex
+from ictal.labels.preview import describe_flags, merge_texts
+from ictal.read.pauses import skips_pauses
 from ictalab import storage
 from ictalab.studies import privacy
 from ictalab.studies.access import ready_recordings
 from ictalab.studies.annotations import annotations_of
 from ictalab.studies.models import LabelFile, Recording, Source, Study
+from ictalab.studies.wordings import with_remembered
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """``is_incomplete`` if a row of this recording is flagged, so that a seizure may be missing."""
+    """``is_incomplete`` if a row of this recording is flagged, so that a seizure may be missing.
+
+    ``is_undeclared`` if no seizure is marked in it, but nothing says that it has none.
+    """
 
     recording: Recording
     seizures: tuple[Interval, ...]
     is_incomplete: bool
     is_suggested: bool
+    is_undeclared: bool = False
 
     @property
     def change(self) -> str:
@@ -59,6 +66,16 @@ class Preview:
     @property
     def source_title(self) -> str:
         return str(Source(self.source).label)
+
+    @property
+    def flags(self) -> list[str]:
+        return [text for text, _ in describe_flags(self.flagged)]
+
+    @property
+    def suggestion(self) -> str:
+        """Changes with the recordings that are suggested."""
+        suggested = [p.recording.pk for p in self.proposals if p.is_suggested]
+        return hashlib.sha256(repr(suggested).encode()).hexdigest()
 
     @property
     def changes_labels(self) -> bool:
@@ -111,6 +128,7 @@ def _known(recording: Recording) -> KnownRecording:
         start_clock=recording.start_clock,
         gaps=recording.gaps,
         rate_hz=recording.rates[0] if len(recording.rates) == 1 else None,
+        skips_pauses=skips_pauses(recording.format),
     )
 
 
@@ -133,6 +151,7 @@ class FileLabels:
         """Texts and names in ``options`` are as an earlier preview showed them."""
         if not self.recordings:
             raise InputError("There are no recordings that these labels could belong to.")
+        given, options = options.wordings, with_remembered(self._file.study.team, options)
         if self._file.recording and not options.recording:
             options = options.model_copy(update={"recording": self._file.recording.path})
         first = self._read(options.model_copy(update={"renamed": {}}))
@@ -146,7 +165,9 @@ class FileLabels:
         def as_written(shown: tuple[str, ...]) -> tuple[str, ...]:
             return (*shown, *(one.text for one in first.texts if self._scrubber(one.text) in shown))
 
+        hidden = {one.text: given.get(self._scrubber(one.text)) for one in first.texts}
         update: dict[str, object] = {
+            "wordings": options.wordings | {text: said for text, said in hidden.items() if said},
             "renamed": options.renamed | renamed,
             "end_texts": as_written(options.end_texts),
             "seizure_texts": options.seizure_texts and as_written(options.seizure_texts),
@@ -170,6 +191,8 @@ class AnnotationLabels:
         self._annotations = [annotations_of(recording) for recording in recordings]
 
     def preview(self, options: LabelOptions) -> Preview:
+        if self.recordings:
+            options = with_remembered(self.recordings[0].patient.study.team, options)
         read = [
             labels_from_annotations(annotations, _known(recording), options)
             for recording, annotations in zip(self.recordings, self._annotations, strict=True)
@@ -181,6 +204,10 @@ class AnnotationLabels:
 Labels = FileLabels | AnnotationLabels
 
 
+def _says_free(preview: LabelPreview) -> bool:
+    return any(text.answer == "seizure-free" for text in preview.texts)
+
+
 def _combined(
     source: str, read: list[LabelPreview], by_path: dict[str, Recording], scrub: privacy.Scrubber
 ) -> Preview:
@@ -188,16 +215,14 @@ def _combined(
         return name if name in by_path else scrub(name)
 
     proposals = []
-    counts: Counter[tuple[str, str, bool]] = Counter()
     for one in read:
         incomplete, is_traced = one.incomplete, one.is_traced
         for path, seizures in one.seizures.items():
             # Annotations that mark no seizure need not mean that there was none.
-            is_stated = bool(seizures) or source != Source.ANNOTATIONS
+            is_stated = bool(seizures) or source != Source.ANNOTATIONS or _says_free(one)
             is_sure = is_stated and is_traced and path not in incomplete
             proposals.append(Proposal(by_path[path], seizures, path in incomplete, is_sure))
-        for text in one.texts:
-            counts[scrub(text.text), text.meaning, text.chosen] += text.count
+        proposals += (Proposal(by_path[path], (), False, False, True) for path in one.undeclared)
     return Preview(
         source=source,
         proposals=sorted(proposals, key=lambda proposal: proposal.recording.path),
@@ -214,10 +239,7 @@ def _combined(
             for one in read
             for row in one.flagged
         ],
-        texts=[
-            EventText(text, n, meaning, chosen)
-            for (text, meaning, chosen), n in counts.most_common()
-        ],
+        texts=merge_texts(replace(t, text=scrub(t.text)) for one in read for t in one.texts),
         rows_seen=sum(one.rows_seen for one in read),
         rows_taken=sum(one.rows_taken for one in read),
         warnings=list(dict.fromkeys(scrub.message(text) for one in read for text in one.warnings)),

@@ -1,7 +1,7 @@
 """What a set of files holds: recordings by patient, with their labels. Nothing is stored here."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count
 from pathlib import PurePosixPath
@@ -10,13 +10,20 @@ from pydantic import BaseModel
 
 from ictal.convert import RateNeeded
 from ictal.datasets import GroupedRecording, group_paths
+from ictal.datasets.duplicates import sample_fingerprint
+from ictal.datasets.grouping import PARTICIPANTS
 from ictal.errors import InputError
-from ictal.labels import KnownRecording
+from ictal.labels import EventText, KnownRecording, LabelOptions
+from ictal.labels.preview import merge_texts
+from ictal.labels.vocabulary import is_code
 from ictal.progress import Progress, portion, silent
 from ictalab.studies import arrivals, privacy
 from ictalab.studies.arrivals import Arrival, Files
+from ictalab.studies.duplicates import note_shared_samples
 from ictalab.studies.models import Recording, Study
 from ictalab.studies.survey_labels import Labeller, SurveyedLabels
+
+_WORDINGS_SHOWN = 100
 
 
 class Remarks(BaseModel):
@@ -27,6 +34,17 @@ class Remarks(BaseModel):
     focus: dict[str, list[str]] = {}
     ignored: list[tuple[str, str]] = []
     warnings: list[str] = []
+    wordings: list[EventText] = []
+
+    @property
+    def has_free_wording(self) -> bool:
+        """Whether the labels hold more than a standard's codes."""
+        return any(text.text != "bckg" and not is_code(text.text) for text in self.wordings)
+
+    def hold_labels(self) -> None:
+        """Let every label file wait for its preview."""
+        for labels in self.label_files:
+            labels.waits |= not labels.problem
 
 
 def survey(
@@ -37,6 +55,7 @@ def survey(
     rate_hz: float | None = None,
     refused: dict[str, str] | None = None,
     skipped: dict[str, str] | None = None,
+    options: LabelOptions | None = None,
     progress: Progress = silent,
 ) -> tuple[list[Arrival], Remarks]:
     """Open each recording and read each label file.
@@ -47,6 +66,7 @@ def survey(
     rate_hz : For text recordings. It overrules a rate that one states.
     refused, skipped : The reasons, by path, for recordings that are already known to be unusable,
         and for other things that are not among the files.
+    options : Answers to what the label files leave open, beyond those that the team remembers.
     """
     # A folder or a file may itself be named like a new code.
     stray = "" if unnamed else next(_fresh_codes(study, re.findall(r"[Pp]\d+", " ".join(files))))
@@ -60,7 +80,6 @@ def survey(
         )
         found.append(arrival)
 
-    ignored = {**grouping.ignored, **(skipped or {})}
     scrubber = privacy.Scrubber.of_study(study, (each for one in found for each in one.identity))
     for arrival in found:
         arrival.name = privacy.shown_name(arrival.paths[0], scrubber)
@@ -69,20 +88,35 @@ def survey(
         arrival.problem = scrubber.message(arrival.problem)
     codes = _choose_codes(study, found, scrubber, stray)
     twins = _note_duplicates(study, found)
-    labeller = Labeller(study, files, found, known, twins, scrubber)
+    note_shared_samples(study, found)
+    labeller = Labeller(study, files, found, known, twins, scrubber, options or LabelOptions())
     nearest_first = sorted(
         grouping.label_files, key=lambda one: (not one.recording, not one.patient)
     )
+    label_files = [labeller.read(one, codes.get(one.patient, "")) for one in nearest_first]
+    ignored = {path: why for path, why in grouping.ignored.items() if why != PARTICIPANTS}
     return found, Remarks(
-        label_files=[labeller.read(one, codes.get(one.patient, "")) for one in nearest_first],
+        label_files=[one for one in label_files if one.path not in labeller.unused],
+        wordings=merge_texts(labeller.texts)[:_WORDINGS_SHOWN],
         same_person={
             codes.get(first, scrubber(first)): codes.get(second, scrubber(second))
             for first, second in grouping.same_person.items()
         },
         focus={codes[code]: sorted(own) for code, own in grouping.focus.items() if code in codes},
-        ignored=[(privacy.shown_name(path, scrubber), why) for path, why in ignored.items()],
+        ignored=_named(ignored | labeller.unused | (skipped or {}), scrubber),
         warnings=[*map(scrubber.message, grouping.warnings), *_mixed_identities(found)],
     )
+
+
+def _named(reasons: dict[str, str], scrubber: privacy.Scrubber) -> list[tuple[str, str]]:
+    """A folder may be named after a patient, so it is shown only to tell equal names apart."""
+    names = {path: privacy.shown_name(path, scrubber) for path in reasons}
+    repeats = Counter(names.values())
+    for path, name in names.items():
+        if repeats[name] > 1:
+            parts = PurePosixPath(path).parts
+            names[path] = "/".join(privacy.shown_name(part, scrubber) for part in parts)
+    return [(names[path], why) for path, why in reasons.items()]
 
 
 def _look_at(
@@ -99,10 +133,11 @@ def _look_at(
     try:
         words = privacy.header_words(files[grouped.path])
         if not refusal:
-            arrival.checksum = arrivals.checksum(arrival, files, portion(progress, 0, 0.5))
-            with arrivals.opened(arrival, files, portion(progress, 0.5, 1)) as opened:
+            arrival.checksum = arrivals.checksum(arrival, files, portion(progress, 0, 0.3))
+            with arrivals.opened(arrival, files, portion(progress, 0.3, 0.6)) as opened:
                 recording, words = opened.recording, opened.words
                 known = KnownRecording.of(grouped.path, recording)
+                arrival.fingerprint = sample_fingerprint(recording, portion(progress, 0.6, 1))
                 arrival.duration_s = recording.duration_s
                 arrival.rates_hz = [one.rate_hz for one in recording.signals if not one.problem]
     except RateNeeded:
@@ -172,6 +207,4 @@ def _note_duplicates(study: Study, found: list[Arrival]) -> dict[str, Recording 
         elif (earlier := first.setdefault(arrival.checksum, arrival)) is not arrival:
             arrival.duplicate_of = f"{earlier.patient}/{earlier.name}"
             twins[arrival.paths[0]] = earlier
-        elif same:
-            arrival.notes.append(f"The same file is also in the study “{same[0].patient.study}”.")
     return twins

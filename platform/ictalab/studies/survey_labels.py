@@ -1,19 +1,24 @@
 """The label files among a set of files, read against the recordings beside them."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from pydantic import BaseModel
 
 from ictal import limits
 from ictal.datasets import GroupedLabelFile
+from ictal.datasets.labelling import LOST
 from ictal.errors import InputError
 from ictal.intervals import agree
-from ictal.labels import KnownRecording, LabelPreview, read_labels
+from ictal.labels import EventText, KnownRecording, LabelOptions, LabelPreview, read_labels
+from ictal.labels.detections import MODEL_OUTPUT
 from ictal.labels.names import sidecar_subject
+from ictal.labels.preview import describe_flags
 from ictalab.studies import privacy
 from ictalab.studies.arrivals import Arrival, Files
 from ictalab.studies.label_previews import RecordingFinder
 from ictalab.studies.models import Recording, Study
+from ictalab.studies.wordings import with_remembered
 
 _ROWS_SHOWN = 5
 
@@ -37,7 +42,10 @@ class SurveyedLabels(BaseModel):
 
 
 class Labeller:
-    """Gives each arrival the seizures that label files state for it beyond doubt."""
+    """Gives each arrival the seizures that label files state for it beyond doubt.
+
+    ``texts`` collects the files' wordings, and ``unused`` why a file is of no use, by its path.
+    """
 
     def __init__(
         self,
@@ -47,7 +55,11 @@ class Labeller:
         known: dict[str, KnownRecording],
         twins: dict[str, Recording | Arrival],
         scrubber: privacy.Scrubber,
+        options: LabelOptions,
     ) -> None:
+        self.texts: list[EventText] = []
+        self.unused: dict[str, str] = {}
+        self._options = with_remembered(study.team, options)
         self._files, self._known, self._twins, self._scrubber = files, known, twins, scrubber
         self._arrivals = {arrival.paths[0]: arrival for arrival in found}
         self._stored = RecordingFinder(study)
@@ -62,22 +74,31 @@ class Labeller:
         own = [path for path, one in self._arrivals.items() if one.patient == patient]
         paths = [grouped.recording] if grouped.recording else own or list(self._arrivals)
         source = self._files[grouped.path]
+        if grouped.recording and self._arrivals[grouped.recording].problem:
+            self.unused[grouped.path] = LOST
+            return labels
         try:
             preview = read_labels(
                 source.read(0, min(source.size, limits.MAX_LABEL_FILE_BYTES + 1)),
                 grouped.path,
                 recordings=[self._known[path] for path in paths],
+                options=self._options,
             )
         except InputError as error:
             labels.problem = self._shown(str(error), paths)
             # An answer on the preview page, such as which column is which, may still settle it.
             labels.waits = 0 < source.size <= limits.MAX_LABEL_FILE_BYTES
             return labels
+        if preview.is_model_output:
+            self.unused[grouped.path] = MODEL_OUTPUT
+            return labels
+        self.texts += (replace(text, text=self._scrubber(text.text)) for text in preview.texts)
         labels.source = preview.source
         labels.rows_seen, labels.rows_taken = preview.rows_seen, preview.rows_taken
-        notes = (*preview.warnings, *map(str, preview.flagged[:_ROWS_SHOWN]))
+        flags = [text for text, _ in describe_flags(preview.flagged)]
+        notes = (*preview.warnings, *flags[:_ROWS_SHOWN])
         labels.notes = [self._shown(note, paths) for note in notes]
-        labels.waits = bool(preview.flagged) or not preview.seizures
+        labels.waits = bool(preview.flagged or preview.undeclared) or not preview.seizures
         labels.waits |= any(map(self._stored.find, preview.unmatched))
         # Named after a recording that is in the study, it must not go to the only one here.
         is_for_stored = not grouped.recording and self._stored.find(sidecar_subject(grouped.path))

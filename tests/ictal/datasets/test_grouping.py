@@ -64,7 +64,7 @@ def test_label_files_belong_to_a_recording_a_patient_or_everyone():
         GroupedLabelFile("p2/A.csv_bi", "p2", "p2/a.edf"),
         GroupedLabelFile("seizures.csv"),
     ]
-    junk = ["__MACOSX/p1/a.edf", "p1/._a.edf", "p1/~$list.xlsx", "README.txt", "p1/b_channels.tsv"]
+    junk = ["__MACOSX/p1/a.edf", "p1/._a.edf", "p1/~$list.xlsx", "README.txt", "p1/c_channels.tsv"]
     grouping = group_paths([*recordings, *(each.path for each in labels), *junk])
     assert (list(grouping.label_files), set(grouping.ignored)) == (labels, set(junk))
 

@@ -5,6 +5,7 @@ import pytest
 from ictal.datasets import load_cases
 from ictal.errors import InputError
 from tests.support.edf import Sig, edf, tal
+from tests.support.label_folders import patients_by_column, patients_of_every_kind
 
 MINUTE = edf(records=60)
 EVENTS = "onset\tduration\teventType\n10\t10\tsz\n"
@@ -115,3 +116,44 @@ def test_a_seizure_of_an_unclear_recording_is_not_left_as_background(tmp_path):
     files = {"p/a.edf": MINUTE, "q/a.edf": MINUTE, "q/a_events.tsv": EVENTS, "list.csv": table}
     dataset = load_cases(folder(tmp_path, files))
     assert seizures(dataset) == {"p/a.edf": None, "q/a.edf": ((10, 20),)}
+
+
+@pytest.mark.parametrize("made", [patients_of_every_kind, patients_by_column])
+def test_labels_that_are_easy_to_misread_are_right_or_left_open(tmp_path, made):
+    files, expected = made()
+    cases = load_cases(folder(tmp_path, files)).cases
+    assert {(case.patient, case.name): case.seizures for case in cases} == expected
+
+
+def test_every_file_that_is_not_used_is_named(tmp_path):
+    unused = {f"p/scan{number}.jpg": b"\xff\xd8" for number in range(5)} | {
+        "p/.hidden": "x",
+        "README": "x",
+        "q/b.eeg": bytes(600),
+        "r/c.edf": "Dear colleague",
+        "r/c_events.tsv": EVENTS,
+        "p/scores.csv": "end_s,score\n" + "4.0,0.1\n" * 40,
+        "p/found.tsv": "onset\tduration\teventType\tsource\n1\t5\tsz\tmodel\n",
+        "other.csv": "file,start,end\nz.edf,1,5\n",
+    }
+    dataset = load_cases(folder(tmp_path, {"p/a.edf": MINUTE, "p/a_events.tsv": EVENTS} | unused))
+    assert seizures(dataset) == {"p/a.edf": ((10, 20),)}
+    told = " ".join(text for text in dataset.warnings if "left out" in text)
+    assert [path for path in unused if path not in told] == []
+
+
+def test_a_faulty_participants_table_is_named_and_loses_no_pair(tmp_path):
+    files = {"p/a.edf": MINUTE, "q/a.edf": MINUTE, "p/participants.csv": "name\np\n"}
+    files["participants.tsv"] = "participant_id\tsame_as\np\0\tn/a\nq\tp\n"
+    dataset = load_cases(folder(tmp_path, files))
+    assert [case.person for case in dataset.cases] == ["p", "p"]
+    assert [text.split()[0] for text in dataset.warnings[:2]] == [
+        "p/participants.csv",
+        "participants.tsv",
+    ]
+
+
+def test_annotations_that_contradict_a_label_file_are_told(tmp_path):
+    files = {"p/a.edf": edf(records=60, notes=[tal(30, "Seizure", duration=9)])}
+    dataset = load_cases(folder(tmp_path, files | {"p/a_events.tsv": EVENTS}))
+    assert "and its own annotations disagree" in dataset.warnings[0]

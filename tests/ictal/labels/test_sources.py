@@ -67,14 +67,18 @@ def test_start_and_end_marks_are_paired(start, end):
 )
 def test_a_denial_is_not_a_seizure(text):
     preview = marks((10, text, 30))
-    assert (preview.seizures, preview.flagged) == ({}, ())
+    assert preview.seizures == {}
+    assert bool(preview.flagged) == (text != "Recording start")
 
 
 def test_the_user_confirms_which_texts_mean_a_seizure():
     notes = [(10, "Typical event", 20), (50, "Seizure?", 5), (90, "Seizure", 9)]
     suggested = marks(*notes)
     assert suggested.seizures == {"a.edf": ((90, 99),)}
-    assert [(row.row, row.option) for row in suggested.flagged] == [(2, "seizure_texts")]
+    assert [(row.row, row.option) for row in suggested.flagged] == [
+        (1, "wordings"),
+        (2, "seizure_texts"),
+    ]
     confirmed = marks(*notes, seizure_texts=["typical event"])
     assert (confirmed.seizures, confirmed.flagged) == ({"a.edf": ((10, 30),)}, ())
 
@@ -111,8 +115,7 @@ def test_szcore_events_take_every_seizure_type():
 
 def test_a_szcore_row_without_a_known_type_is_not_passed_over():
     preview = read(SZCORE + "10\t5\tn/a\n20\t5\tspell\n")
-    assert (preview.seizures, preview.flagged[0].row) == ({}, 2)
-    assert "“spell” is not taken as a seizure" in preview.warnings[0]
+    assert (preview.seizures, [row.row for row in preview.flagged]) == ({}, [2, 3])
 
 
 def test_plain_bids_events_go_by_trial_type():

@@ -2,6 +2,7 @@ import json
 
 import mne
 import numpy as np
+import pytest
 
 from tests.support.edf import edf, tal
 
@@ -24,10 +25,40 @@ def test_every_public_label_file_gives_its_answer(ictalab, real_data):
 
 
 def test_a_recording_gives_its_own_annotations(ictalab, tmp_path):
-    notes = [tal(1, "Seizure", duration=1), tal(2.5, "Spell", duration=1)]
-    (path := tmp_path / "a.edf").write_bytes(edf(notes=notes))
-    assert labels(ictalab, path)["seizures"] == {"a.edf": [[1, 2]]}
-    assert labels(ictalab, path, "--seizure-text", "spell")["seizures"] == {"a.edf": [[2.5, 3.5]]}
+    notes = [tal(1, "Seizure", duration=2), tal(4.5, "Spell", duration=3)]
+    (path := tmp_path / "a.edf").write_bytes(edf(records=10, notes=notes))
+    assert labels(ictalab, path)["seizures"] == {"a.edf": [[1, 3]]}
+    assert labels(ictalab, path, "--seizure-text", "spell")["seizures"] == {"a.edf": [[4.5, 7.5]]}
+
+
+def test_a_folders_wordings_are_written_out_answered_and_given_back(ictalab, tmp_path):
+    (folder := tmp_path / "data/p1").mkdir(parents=True)
+    notes = [tal(2, "=Jakso", duration=3), tal(7, "hoitaja"), tal(8, "Hoitaja")]
+    (folder / "a.edf").write_bytes(edf(records=10, notes=notes))
+    answers = tmp_path / "wordings.csv"
+    found = labels(ictalab, folder.parent, "--write-wordings", answers)
+    assert (found["seizures"], found["seizure_free"]) == ({}, [])
+    assert [(one["text"], one["count"]) for one in found["texts"]] == [
+        ("hoitaja", 2),
+        ("=Jakso", 1),
+    ]
+    assert ictalab("labels", folder, "--write-wordings", answers).status == 2
+
+    text = answers.read_text("utf-8").replace("hoitaja,", "hoitaja,other")
+    answers.write_text(text.replace("'=Jakso,", "'=Jakso,Seizure"), "utf-8")
+    assert labels(ictalab, folder.parent, "--wordings", answers)["seizures"] == {
+        "p1/a.edf": [[2, 5]]
+    }
+
+    answers.write_text("wording;meaning\nhoitaja;perhaps\n")
+    outcome = ictalab("labels", folder, "--wordings", answers)
+    assert (outcome.status, "wordings.csv: “perhaps”" in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize("command", ["labels", "evaluate", "train", "adapt", "import"])
+def test_every_command_that_reads_labels_takes_the_same_answers(ictalab, command):
+    shown = ictalab(command, "--help").out
+    assert all(flag in shown for flag in ("--wordings", "--encoding", "--time-zone"))
 
 
 def test_a_converted_recording_gives_its_annotations(ictalab, tmp_path):

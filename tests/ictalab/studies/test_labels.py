@@ -195,8 +195,10 @@ def test_exports_hold_the_labelled_recordings_and_read_back_the_same(ward, revie
     before = labels_of(ward)
     archive = reviewer.get(f"/studies/{ward.pk}/events.zip").getvalue()
     with zipfile.ZipFile(io.BytesIO(archive)) as files:
-        assert files.namelist() == ["p1/a_events.tsv", "p2/c_events.tsv"]
-        (row,) = csv.DictReader(files.read("p1/a_events.tsv").decode().splitlines(), delimiter="\t")
+        assert files.namelist() == ["sub-p1/a_events.tsv", "sub-p2/c_events.tsv"]
+        (row,) = csv.DictReader(
+            files.read("sub-p1/a_events.tsv").decode().splitlines(), delimiter="\t"
+        )
     assert (row["onset"], row["duration"], row["eventType"]) == ("4.00", "5.00", "sz")
     assert row["dateTime"].endswith(" 10:30:00")
     assert row["dateTime"] < "2020-06-06"

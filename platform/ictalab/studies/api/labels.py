@@ -34,6 +34,9 @@ class ProposalOut(Schema):
     change: str = Field(description="`new`, `same` or `different`, against its present labels.")
     is_incomplete: bool = Field(description="One of its rows is flagged.")
     is_suggested: bool = Field(description="It is saved unless `recording_ids` says otherwise.")
+    is_undeclared: bool = Field(
+        description="No seizure is marked, but nothing says that there is none. Saving it says so."
+    )
 
 
 class PreviewOut(Schema):
@@ -57,13 +60,24 @@ class SaveIn(PreviewIn):
     fingerprint: str = Field(description="Of the preview with the same options.")
     recording_ids: list[UUID] | None = None
     keep_existing: bool = Field(False, description="Add to present seizures, not replace them.")
+    remember: bool = Field(
+        True, description="Keep `options.wordings` for the team's later imports."
+    )
 
 
 def _save(
     request: Request, study: Study, preview: Preview, wanted: SaveIn, waiting: LabelFile | None
 ) -> list[UUID]:
-    if preview.source == Source.ANNOTATIONS and wanted.options.seizure_texts is None:
-        raise InputError("Confirm which texts mean a seizure, in options.seizure_texts.")
+    options = wanted.options
+    is_confirmed = (
+        options.seizure_texts is not None
+        or "wordings" in options.model_fields_set
+        or all(text.answer for text in preview.texts if text.chosen)
+    )
+    if preview.source == Source.ANNOTATIONS and not is_confirmed:
+        raise InputError(
+            "Confirm which texts mean a seizure, in options.wordings or options.seizure_texts."
+        )
     saved = label_imports.save_labels(
         user=request.user,
         study=study,
@@ -72,6 +86,7 @@ def _save(
         recording_ids=wanted.recording_ids,
         keep_existing=wanted.keep_existing,
         label_file=waiting,
+        answers=options.wordings if wanted.remember else {},
     )
     return [recording.pk for recording in saved]
 

@@ -112,6 +112,7 @@ def _preview_page(
                 recording_ids=ticked,
                 keep_existing=request.POST.get("existing") == "keep",
                 label_file=waiting,
+                answers=form.answers_to_remember,
             )
             count = len(saved)
             messages.success(
@@ -130,6 +131,8 @@ def _preview_page(
 def _ticked(request: Request, preview: Preview) -> set[UUID]:
     """The user's ticks hold for as long as the preview that they were made on."""
     is_seen = request.POST.get("fingerprint") == preview.fingerprint
+    if "save" not in request.POST:
+        is_seen &= request.POST.get("suggestion") == preview.suggestion
     sent = set(request.POST.getlist("recordings"))
     return {
         one.recording.pk
