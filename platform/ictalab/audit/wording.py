@@ -94,6 +94,8 @@ _ROUTES = {
         "POST /studies/{}/annotation-labels/preview",
         "POST /studies/{}/annotation-labels/save",
     ],
+    "Team's wordings": ["studies:wordings", "GET /teams/{}/wordings", "PATCH /teams/{}/wordings"],
+    "Download a team's wordings": ["studies:wording-table"],
     "Download a recording's labels": ["studies:events", "GET /recordings/{}/events.tsv"],
     "Download a study's seizure table": ["studies:seizure-table", "GET /studies/{}/seizures.csv"],
     "Download a study's labels": ["studies:study-events", "GET /studies/{}/events.zip"],

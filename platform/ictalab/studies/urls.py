@@ -1,6 +1,6 @@
 from django.urls import path
 
-from ictalab.studies.views import downloads, labels, patients, recordings, studies
+from ictalab.studies.views import downloads, labels, patients, recordings, studies, wordings
 
 STUDY = "studies/<uuid:study_id>"
 PATIENT = "patients/<uuid:patient_id>"
@@ -27,6 +27,8 @@ urlpatterns = [
     path(f"{STUDY}/labels/", labels.overview, name="labels"),
     path(f"{STUDY}/labels/files/", labels.add_files, name="add-label-files"),
     path(f"{STUDY}/labels/annotations/", labels.annotations, name="annotations"),
+    path(f"{STUDY}/labels/wordings/", wordings.wording_list, name="wordings"),
+    path(f"{STUDY}/labels/wordings.csv", wordings.download_wordings, name="wording-table"),
     path("label-files/<uuid:label_file_id>/", labels.label_file, name="label-file"),
     path("label-files/<uuid:label_file_id>/discard/", labels.discard, name="discard-label-file"),
     path(f"{RECORDING}/download", downloads.download_recording, name="download"),

@@ -21,7 +21,8 @@ PAGES = {
     "reader": "GET list, GET detail, GET patients, GET patient, GET recording, GET labels, "
     "GET download, GET events, GET seizure-table, GET study-events, GET uploads:detail",
     "reviewer": "POST add-seizure, POST set-labelled, POST remove-seizure, POST add-label-files, "
-    "GET annotations, POST annotations, GET label-file, POST label-file, POST discard-label-file",
+    "GET annotations, POST annotations, GET label-file, POST label-file, POST discard-label-file, "
+    "GET wordings, POST wordings, GET wording-table",
     "researcher": "GET settings, POST settings, POST patient, POST order, POST delete-patient, "
     "POST recording, POST unit, POST delete-recording, GET uploads:new, POST uploads:detail, "
     "POST uploads:discard",
@@ -36,6 +37,8 @@ OPERATIONS = {
         "discard_label_file": None,
         "preview_annotation_labels": {},
         "save_annotation_labels": SAVE,
+        "list_wordings": None,
+        "change_wordings": {"wordings": {}},
     },
     "researcher": {
         "create_study": {"name": "a"},
@@ -65,6 +68,7 @@ def ids(team, inbox, api):
     study = study_from(inbox, team)
     upload = api.begin(study, {"c.edf": b"0"})
     return {
+        "team_id": team.pk,
         "study_id": study.pk,
         "patient_id": study.patients.get().pk,
         "recording_id": Recording.objects.get(name="a.edf").pk,
