@@ -54,7 +54,7 @@ def evaluate(
     method = METHODS[spec.method]
     loaded = (0.1 if tables else 0.4) * method.uses_tables
     settings = prepared.spec.features
-    with Signals(settings, tables, method.encoder.spare(settings.channels)) as signals:
+    with Signals(settings, tables, method.encoder.open) as signals:
         if method.uses_tables:
             signals.load(prepared.cases, portion(progress, 0, loaded))
         progress = portion(progress, loaded, 1)

@@ -17,6 +17,7 @@ class Examples:
     ictal : Each window's class.
     fold : The inner fold that holds each window out.
     rising : The columns in which a higher value can only speak for a seizure.
+    channels : If not 0, a row is so many channels' equal blocks of columns, and one more column.
     """
 
     columns: tuple[str, ...]
@@ -24,6 +25,7 @@ class Examples:
     ictal: NDArray[np.bool_]
     fold: NDArray[np.intp]
     rising: frozenset[str] = frozenset()
+    channels: int = 0
 
     def __len__(self) -> int:
         return len(self.ictal)
@@ -39,6 +41,8 @@ class Examples:
         )
 
     def narrowed(self, positions: NDArray[np.intp]) -> "Examples":
+        if np.array_equal(positions, np.arange(len(self.columns))):
+            return self
         names = tuple(self.columns[position] for position in positions)
         return replace(self, columns=names, values=self.values[:, positions])
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ictal.cases import Case
 from ictal.classify import Model
+from ictal.datasets.duplicates import mark_duplicates
 from ictal.detector import Fit, TableProvider
 from ictal.detector.fitting import fit_detector
 from ictal.detector.signals import Signals
@@ -35,12 +36,12 @@ def train(
     -------
     The ``detector``, with counts, chosen settings and notices.
     """
-    spec, headers, notices = resolve(spec, cases)
+    spec, headers, notices = resolve(spec, mark_duplicates(cases))
     method, part = METHODS[spec.method], Part(tuple(header.case for header in headers))
     check_classes(spec, headers, [part.cases])
     grouping: Grouping = "person" if len({case.person for case in part.cases}) > 1 else "recording"
     loaded = 0.7 * method.uses_tables
-    with Signals(spec.features, tables, method.encoder.spare(spec.features.channels)) as signals:
+    with Signals(spec.features, tables, method.encoder.open) as signals:
         if method.uses_tables:
             signals.load(part.cases, portion(progress, 0, loaded))
         fit = fit_detector(

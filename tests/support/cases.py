@@ -22,6 +22,11 @@ PUBLISHED = (
 CHEAP = {"features": {"features": ["SM1", "LL"], "bands": ["raw"]}, "classifier": "lda"}
 _QUICK = {
     "boosted": {"classifier": {"trees": 12, "learning_rate": [0.3]}},
+    "channel-network": {
+        "features": {"channels": CHANNELS},
+        "classifier": {"networks": 1},
+        "options": {"augmentation": 0.05},
+    },
     "training-builder": {
         "features": {"bands": ["theta", "B21"], "length_s": 2},
         "classifier": {"cost": [1], "gamma": [1], "degree": [2]},

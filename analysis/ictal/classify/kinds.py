@@ -18,6 +18,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 from ictal.classify.committees import GuidedAndFreeTrees
 from ictal.classify.estimators import NormalClassifier, ParzenClassifier, ThresholdClassifier
+from ictal.classify.network import PoolingNetworks
 from ictal.parameters import Parameters
 
 Setting = dict[str, Any]
@@ -318,6 +319,29 @@ class GuidedTrees(ClassifierKind):
         return GuidedAndFreeTrees(self.trees, seed=seed, **setting)
 
 
+class Network(ClassifierKind):
+    """Small neural networks. With the channel-network method they judge each channel alike."""
+
+    model_config = ConfigDict(title="Neural networks")
+    scaled = False
+    kind: Literal["network"] = "network"
+    max_windows: int = _most_windows(200_000)
+    max_features: int = _most_features(4_000)
+    networks: int = Field(
+        3, ge=1, le=20, title="Networks", description="Their outputs are averaged."
+    )
+    epochs: float = Field(
+        4,
+        ge=0.1,
+        le=100,
+        title="Epochs",
+        description="How often each network sees a training window, on average.",
+    )
+
+    def build(self, setting: Setting, shape: Shape, seed: int) -> BaseEstimator:
+        return PoolingNetworks(self.networks, self.epochs, seed=seed)
+
+
 class Threshold(ClassifierKind):
     """No model: the one feature whose high values best mark a seizure is the score."""
 
@@ -341,6 +365,7 @@ Classifier = Annotated[
     | Forest
     | BoostedTrees
     | GuidedTrees
+    | Network
     | Threshold,
     Field(discriminator="kind"),
 ]

@@ -18,6 +18,7 @@ from ictal.balance import Balanced, Balancing
 from ictal.classify.committees import Committee, GuidedAndFreeTrees, Member
 from ictal.classify.estimators import own_score
 from ictal.classify.kinds import ClassifierKind, Setting
+from ictal.classify.network import PoolingNetworks
 from ictal.examples import Examples
 
 _MAX_DEVIATIONS = 10.0  # One artefact must not swamp a distance or a polynomial.
@@ -111,6 +112,7 @@ class Learner:
     windows: Balanced
     seed: int
     rising: tuple[int, ...]
+    channels: int = 0
 
     @classmethod
     def prepare(
@@ -125,7 +127,9 @@ class Learner:
         values = _standardise(examples.values, centre, spread)
         windows = balancing.apply(values, examples.ictal, seed)
         rising = tuple(n for n, name in enumerate(examples.columns) if name in examples.rising)
-        return cls(classifier, examples.columns, centre, spread, windows, seed, rising)
+        return cls(
+            classifier, examples.columns, centre, spread, windows, seed, rising, examples.channels
+        )
 
     def fit(self, setting: Setting) -> Model:
         values, ictal = self.windows.values, self.windows.ictal
@@ -134,12 +138,16 @@ class Learner:
             estimator = DummyClassifier()  # Flat signal: there is nothing to learn.
         if isinstance(estimator, GuidedAndFreeTrees):
             estimator.set_params(rising=self.rising)
+        if isinstance(estimator, PoolingNetworks):
+            estimator.set_params(channels=self.channels)
         weighting = self._weighting(estimator)
         with warnings.catch_warnings(record=True) as caught:
             # Tiny folds make estimators chatty; only a fit that was cut short matters to the user.
             warnings.simplefilter("always")
             estimator.fit(values, ictal, **weighting)
         converged = not any(issubclass(item.category, ConvergenceWarning) for item in caught)
+        if isinstance(estimator, PoolingNetworks):  # Its log-odds are on one scale already.
+            return Model(self.columns, self.centre, self.spread, estimator)
         sides = np.flatnonzero(ictal), np.flatnonzero(~ictal)
         some = np.concatenate([rows[:: 1 + len(rows) // _LEVELLING_ROWS] for rows in sides])
         middle, unit = _middle_and_spread(own_score(estimator, values[some]), ictal[some])

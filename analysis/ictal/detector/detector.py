@@ -16,7 +16,7 @@ from ictal.detector.signals import Signal, at_working_rate
 from ictal.errors import InputError
 from ictal.events import Alarm, AlarmRule, raise_alarms
 from ictal.events.alarms import SLACK_S, stretch_numbers
-from ictal.features import FeatureSettings, FeatureTable, open_channels
+from ictal.features import FeatureSettings, FeatureTable
 from ictal.progress import Progress, silent
 from ictal.read import Recording
 from ictal.sources import ChannelSource
@@ -26,10 +26,14 @@ _EXPLAINED_WINDOWS = 3
 
 @dataclass(frozen=True)
 class Head:
-    """A model with the alarm rule that was tuned for its scores."""
+    """A model with the alarm rule that was tuned for its scores.
+
+    ``thresholds`` has one for each operating point, where the method has those.
+    """
 
     model: Model
     rule: AlarmRule
+    thresholds: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +75,7 @@ class Detector:
 
     def open(self, recording: Recording) -> ChannelSource:
         """The channels that it takes, at the recording's own rate."""
-        return open_channels(recording, self.settings, self.spare)
+        return self.encoder.open(recording, self.settings)
 
     def score(
         self,

@@ -10,8 +10,16 @@ from numpy.typing import NDArray
 from ictal.detector.explanation import Explanation
 from ictal.detector.recipe import Recipe
 from ictal.detector.signals import Signal
-from ictal.features import FeatureTable, SignalStatistics, column_names
+from ictal.features import (
+    FeatureSettings,
+    FeatureTable,
+    SignalStatistics,
+    column_names,
+    open_channels,
+)
 from ictal.parameters import Parameters
+from ictal.read import Recording
+from ictal.sources import ChannelSource, Segment
 
 
 class Encoder(Parameters):
@@ -27,6 +35,20 @@ class Encoder(Parameters):
     def spare(cls, channels: Sequence[str]) -> int:
         """How many of these channels a recording may lack. They then come flat."""
         return 0
+
+    @classmethod
+    def pairs(cls, labels: Sequence[str], channels: Sequence[str]) -> tuple[str, ...]:
+        """What is read in each channel's place from signals with these labels."""
+        return tuple(channels)
+
+    @classmethod
+    def open(cls, recording: Recording, settings: FeatureSettings) -> ChannelSource:
+        """A recording's :meth:`pairs` under the names of the channels, at its own rate."""
+        channels = settings.channels
+        pairs = cls.pairs(recording.labels, channels)
+        own = settings.model_copy(update={"channels": pairs})
+        source = open_channels(recording, own, cls.spare(channels))
+        return source if pairs == channels else _Renamed(source, channels)
 
     def columns(self, recipe: Recipe, focus: frozenset[str]) -> tuple[str, ...]:
         """The rows' columns. Raises ``InputError`` if what was learnt does not fit the recipe."""
@@ -53,6 +75,12 @@ class Encoder(Parameters):
     def describe(self) -> dict[str, float]:
         """The learnt settings that are worth a place in a fold's report."""
         return {}
+
+
+class _Renamed:
+    def __init__(self, source: ChannelSource, names: tuple[str, ...]) -> None:
+        self.names, self.rate_hz, self.read = names, source.rate_hz, source.read
+        self.segments: tuple[Segment, ...] = source.segments
 
 
 class CatalogueFeatures(Encoder):

@@ -10,7 +10,6 @@ import numpy as np
 from ictal.cases import Case
 from ictal.classify.importance import importances
 from ictal.classify.model import Learner, Model
-from ictal.detector.copies import with_copies
 from ictal.detector.detector import Detector
 from ictal.detector.held_out import tune_heads
 from ictal.detector.method import Method
@@ -95,7 +94,7 @@ def fit_detector(
                 f"Where training had too few {_UNITS[grouping]} of each class, its inner folds "
                 f"were made of {_UNITS[folds.grouping]}."
             )
-        examples = with_copies(examples, sample, list(method.copies(recipe)), training)
+        examples = method.augmented(examples, sample, folds, training, recipe)
         examples = replace(examples, rising=encoder.rising)
         bands = method.bands(sample.columns)
         fitted = []
@@ -111,13 +110,14 @@ def fit_detector(
             folds,
             recipe,
             notices,
+            method.thresholds,
         )
     rate_hz = signals.of(part.cases[0]).source().rate_hz
     return Fit(
         Detector(recipe, rate_hz, encoder, heads[0], dict(zip(bands, heads[1:], strict=True))),
         sample.windows,
         sum(ictal for _, ictal, _ in sample.counts),
-        encoder.describe() | fitted[0].chosen,
+        encoder.describe() | fitted[0].chosen | dict(heads[0].thresholds),
         fitted[0].importances,
         tuple(dict.fromkeys(notices)),
     )

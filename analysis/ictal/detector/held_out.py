@@ -1,6 +1,6 @@
 """Calibration and the alarm rule, from training windows scored by models that never saw them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, groupby, zip_longest
 
@@ -13,7 +13,8 @@ from ictal.detector.detector import Head, values_of
 from ictal.detector.memory import Memory
 from ictal.detector.recipe import AlarmTuning, Recipe
 from ictal.detector.training import Training
-from ictal.events import tune_rule
+from ictal.events import AlarmRule, tune_rule
+from ictal.events.operating_points import DEFAULT_OPERATING_POINT, around
 from ictal.events.rates import free_hours, hours_needed
 from ictal.features import FeatureTable
 from ictal.predictions import RecordingPredictions
@@ -41,6 +42,7 @@ def tune_heads(
     folds: InnerFolds,
     recipe: Recipe,
     notices: list[str],
+    thresholds: Callable[[Sequence[RecordingPredictions], AlarmRule], dict[str, float]],
 ) -> list[Head]:
     """Calibrate each model and tune its alarm rule. Appends to ``notices``."""
     cases = _enough(counts, recipe.search.max_tuning_windows, recipe.seed)
@@ -71,8 +73,13 @@ def tune_heads(
         training.progress(1, "Tuning the alarm rule")
         calibration = Calibration.fit(np.concatenate([s.margins[number] for s in scored]), ictal)
         recordings = [_predictions(s, calibration(s.margins[number]), training) for s in scored]
-        rule = tune_rule(recordings, **_supported(recipe, recordings, notices).model_dump())
-        heads.append(Head(replace(model, calibration=calibration), rule))
+        alarm = _supported(recipe, recordings, notices)
+        rule = tune_rule(recordings, **alarm.model_dump())
+        if points := thresholds(recordings, rule):
+            if alarm.threshold is None and alarm.false_alarms_per_day is None:
+                rule = rule.model_copy(update={"threshold": points[DEFAULT_OPERATING_POINT]})
+            points = around(rule.threshold, points)
+        heads.append(Head(replace(model, calibration=calibration), rule, points))
     return heads
 
 
@@ -122,6 +129,7 @@ def _predictions(
         name=case.name,
         patient=case.patient,
         person=case.person,
+        study=case.study,
         stretches=training.signals.stretches(case),
         seizures=case.seizures or (),
         start_s=scored.start_s,

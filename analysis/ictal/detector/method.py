@@ -6,17 +6,19 @@ from itertools import chain
 from typing import Any, ClassVar
 
 from ictal.cases import Case
-from ictal.detector.copies import Copy
+from ictal.detector.copies import Copy, with_copies
 from ictal.detector.detector import Detector
 from ictal.detector.encoder import CatalogueFeatures, Encoder
 from ictal.detector.recipe import Options, Recipe
 from ictal.detector.signals import Signals
-from ictal.detector.training import Training
+from ictal.detector.training import Sample, Training
+from ictal.events import AlarmRule
+from ictal.examples import Examples
 from ictal.features import SignalStatistics
 from ictal.features.settings import OF_THE_SIGNAL
 from ictal.predictions import FoldReport, RecordingPredictions, View
 from ictal.progress import Progress
-from ictal.protocols import SHUFFLED_WINDOWS, PaperSplit
+from ictal.protocols import SHUFFLED_WINDOWS, InnerFolds, PaperSplit
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,23 @@ class Method:
     def copies(self, recipe: Recipe) -> Iterator[Copy]:
         """Altered copies of the training windows to learn from as well."""
         return iter(())
+
+    def augmented(
+        self,
+        examples: Examples,
+        sample: Sample,
+        folds: InnerFolds,
+        training: Training,
+        recipe: Recipe,
+    ) -> Examples:
+        """All that the classifier learns from: the sample's windows, and their :meth:`copies`."""
+        return with_copies(examples, sample, list(self.copies(recipe)), training)
+
+    def thresholds(
+        self, recordings: Sequence[RecordingPredictions], rule: AlarmRule
+    ) -> dict[str, float]:
+        """Its operating points, if it has any, from held-out scores of training recordings."""
+        return {}
 
     def bands(self, columns: Sequence[str]) -> dict[str, list[int]]:
         """The columns of each band that gets a model of its own, beside the one over all."""

@@ -14,6 +14,7 @@ from ictal.features import FeatureSettings, FeatureTable, open_channels, stream_
 from ictal.filters import resample
 from ictal.intervals import Interval
 from ictal.progress import Progress
+from ictal.read import Recording
 from ictal.sources import ChannelSource
 from ictal.windows import WindowGrid
 
@@ -64,10 +65,13 @@ class Signals(TableStore):
     """The recordings of an experiment. Each one's features are computed once for all folds."""
 
     def __init__(
-        self, settings: FeatureSettings, provider: TableProvider | None, spare: int = 0
+        self,
+        settings: FeatureSettings,
+        provider: TableProvider | None,
+        opener: Callable[[Recording, FeatureSettings], ChannelSource] = open_channels,
     ) -> None:
         super().__init__()
-        self.settings, self._spare = settings, spare
+        self.settings, self._open = settings, opener
         self._provider = provider or compute_tables
         self._stretches: dict[str, tuple[Interval, ...]] = {}
 
@@ -101,7 +105,7 @@ class Signals(TableStore):
                 raise InputError(f"{case.title}: {error}") from error
 
     def _source(self, case: Case) -> ChannelSource:
-        source = open_channels(case.open(), self.settings, self._spare)
+        source = self._open(case.open(), self.settings)
         return at_working_rate(source, self.settings)
 
 

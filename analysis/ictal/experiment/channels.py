@@ -13,24 +13,29 @@ from ictal.protocols.splits import listed
 
 Spare = Callable[[Sequence[str]], int]
 Signals = tuple[tuple[str, ...], tuple[float, ...]]
+Pairs = Callable[[Sequence[str], Sequence[str]], tuple[str, ...]]
 
 
 @dataclass(frozen=True)
 class Header:
-    """A case with its usable signals' labels and rates."""
+    """A case with its usable signals' labels and rates.
+
+    ``pairs`` says what a method reads in place of some channels, given the labels.
+    """
 
     case: Case
     signals: Signals
     stretches: tuple[Interval, ...]
+    pairs: Pairs | None = None
 
     @classmethod
-    def read(cls, case: Case) -> "Header":
+    def read(cls, case: Case, pairs: Pairs | None = None) -> "Header":
         try:
             recording = case.open()
         except InputError as error:
             raise InputError(f"{case.title}: {error}") from error
         rates = tuple(signal.rate_hz for signal in recording.signals if not signal.problem)
-        return cls(case, (recording.labels, rates), recording.stretches)
+        return cls(case, (recording.labels, rates), recording.stretches, pairs)
 
     @property
     def longest_s(self) -> float:
@@ -39,11 +44,11 @@ class Header:
 
     def rate_hz(self, channels: Sequence[str]) -> float:
         """Of those of the channels that it gives."""
-        return _rate(self.signals, tuple(channels), len(channels) - 1)
+        return _rate(self.signals, tuple(channels), len(channels) - 1, self.pairs)
 
     def problem(self, channels: Sequence[str], spare: int = 0) -> str | None:
         """Why the recording cannot give these channels, if it cannot."""
-        return _problem(self.signals, tuple(channels), spare)
+        return _problem(self.signals, tuple(channels), spare, self.pairs)
 
 
 def resolve_channels(
@@ -95,14 +100,16 @@ def _shared_channels(headers: list[Header], spare: Spare) -> tuple[tuple[str, ..
 
 
 @lru_cache(maxsize=4096)
-def _rate(signals: Signals, channels: tuple[str, ...], spare: int) -> float:
-    return derived_rate(*signals, channels, spare)
+def _rate(signals: Signals, channels: tuple[str, ...], spare: int, pairs: Pairs | None) -> float:
+    return derived_rate(*signals, pairs(signals[0], channels) if pairs else channels, spare)
 
 
 @lru_cache(maxsize=4096)
-def _problem(signals: Signals, channels: tuple[str, ...], spare: int) -> str | None:
+def _problem(
+    signals: Signals, channels: tuple[str, ...], spare: int, pairs: Pairs | None
+) -> str | None:
     try:
-        _rate(signals, channels, spare)
+        _rate(signals, channels, spare, pairs)
     except InputError as error:
         return str(error)
     return None

@@ -93,14 +93,15 @@ def resolve(
     ordered = sorted(cases, key=natural_order)
     if not ordered:
         raise InputError("There is no recording.")
-    headers = [Header.read(case) for case in ordered if case.seizures is not None]
+    encoder = METHODS[spec.method].encoder
+    headers = [Header.read(case, encoder.pairs) for case in ordered if case.seizures is not None]
     if not headers:
         raise InputError("No recording has seizure labels, and unlabelled is not seizure-free.")
     notices = duplicate_notices(ordered)
     if unlabelled := [case.title for case in ordered if case.seizures is None]:
         notices.append(f"Left out for want of labels: {listed(unlabelled)}.")
-    spare = METHODS[spec.method].encoder.spare
-    channels, headers, about_channels = resolve_channels(spec.features.channels, headers, spare)
+    wanted = spec.features.channels
+    channels, headers, about_channels = resolve_channels(wanted, headers, encoder.spare)
     notices += about_channels
     spec = _fit_lengths(_with_features(spec, channels=channels), headers, notices)
     headers = _long_enough(spec, headers, notices)

@@ -5,23 +5,32 @@ muscle. A window is filtered on its own, so nothing shows how long a recording h
 These definitions are part of the model file's format.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from ictal.compiled import summing_kernel
+from ictal.detector.signals import Run, window_runs
+from ictal.errors import InputError
+from ictal.features import FeatureSettings
 from ictal.features.columns import POOLED
+from ictal.features.signals import refuse_missing_values
 from ictal.montage import electrodes_of
+from ictal.sources import ChannelSource
 
 RATE_HZ = 64
+BANDS = ("1-24",)
 POOLS = ("quietest channels", "all channels", "strongest channels")
 Floats = NDArray[np.float32]
 
+_READ_AT_ONCE_S = 240
+_VALUES_AT_ONCE = 1 << 17  # So that the work stays in the processor's cache.
 _EXTREME_CHANNELS = 3
 _BANDS_HZ = ((1, 2.5), (2.5, 4), (4, 6), (6, 8), (8, 12), (12, 17), (17, 24))
 _TINY = 1e-9
@@ -73,6 +82,29 @@ DESCRIPTORS = (
 _NAMED = {f"{POOLED}|{d.band}|{d.name}:{pool}": (d, pool) for pool in POOLS for d in DESCRIPTORS}
 COLUMNS = tuple(_NAMED)
 RISING = frozenset(name for name, (d, pool) in _NAMED.items() if d.rising and pool != POOLS[0])
+
+
+def check_fixed(method: str, settings: FeatureSettings) -> None:
+    """Refuse feature settings that these descriptors would ignore."""
+    own = FeatureSettings(bands=BANDS, rate_hz=RATE_HZ)
+    fixed = (name for name, _ in own if name not in ("length_s", "shift_s", "channels"))
+    if changed := [name for name in fixed if getattr(settings, name) != getattr(own, name)]:
+        raise InputError(
+            f"The {method} method measures {BANDS[0]} Hz in its own way, so features."
+            f"{changed[0]} cannot be changed. To choose features, take training-builder."
+        )
+
+
+def windows_in_runs(
+    source: ChannelSource, settings: FeatureSettings
+) -> Iterator[tuple[Run, list[NDArray[np.float64]]]]:
+    """Each run's windows, in batches shaped (windows, channels, samples)."""
+    for run in window_runs(source, settings, _READ_AT_ONCE_S):
+        samples = source.read(run.segment, run.starts[0], run.starts[-1] + run.length)
+        refuse_missing_values(np.ascontiguousarray(samples), source.names)
+        windows = sliding_window_view(samples, run.length, axis=1).swapaxes(0, 1)
+        step, starts = max(_VALUES_AT_ONCE // windows[0].size, 1), run.starts - run.starts[0]
+        yield run, [windows[starts[first : first + step]] for first in range(0, len(starts), step)]
 
 
 def frequencies(length: int) -> Floats:

@@ -1,12 +1,15 @@
 """Steps and reports that several methods have in common."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ictal.detector import Outcome
 from ictal.features import CATALOGUE, parse_column
+from ictal.figures.importance import column_shares, share_bars
+from ictal.methods._descriptors import Descriptor
 from ictal.predictions import Table, View
 
 _MOST_FEATURES = 100
@@ -46,6 +49,21 @@ def kept_features(outcome: Outcome) -> View:
         title="Features kept",
         help=f"Each of the {len(outcome.folds)} folds chose from its own training windows.{cut}",
         table=Table(["Feature", "Code", "Channel", "Band", "Folds", "Importance (%)"], rows),
+    )
+
+
+def cue_shares(title: str, outcome: Outcome, descriptors: Sequence[Descriptor]) -> View:
+    """The importance of each kind of evidence, summed over its descriptors' columns."""
+    cue_of = {(each.band, each.name): each.cue for each in descriptors}
+    cues = dict.fromkeys(cue_of.values(), 0.0)
+    for column, share in column_shares(outcome.folds).items():
+        _, band, name, _ = parse_column(column)
+        if cue := cue_of.get((band, name)):
+            cues[cue] += share
+    return View(
+        title=title,
+        help="Each kind of evidence's share of the importance, as the mean of the folds.",
+        figure=share_bars(dict(sorted(cues.items(), key=lambda item: -item[1]))),
     )
 
 

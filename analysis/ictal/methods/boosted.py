@@ -7,7 +7,6 @@ from functools import partial
 from typing import cast
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from pydantic import Field
 
@@ -16,30 +15,28 @@ from ictal.cases import Case
 from ictal.detector import Encoder, Method, Options, Outcome, Recipe, Signal, Training
 from ictal.detector.copies import Copy
 from ictal.detector.explanation import Explanation, shares_of
-from ictal.detector.signals import window_runs
 from ictal.errors import InputError
-from ictal.features import FeatureSettings, FeatureTable
-from ictal.features.signals import refuse_missing_values
-from ictal.figures.importance import column_shares, share_bars
+from ictal.features import FeatureTable
 from ictal.methods._alterations import Spectra, as_if_at_rest, through_another_amplifier
 from ictal.methods._descriptors import (
+    BANDS,
     COLUMNS,
     DESCRIPTORS,
     RATE_HZ,
     RISING,
+    check_fixed,
     describe,
     frequencies,
     pool,
     spectra_of,
+    windows_in_runs,
 )
+from ictal.methods._shared import cue_shares
 from ictal.predictions import View
 
 Alteration = Callable[[Spectra, NDArray, np.random.Generator], Spectra]
 
-_BANDS = ("1-24",)
 _LENGTHS_S = range(2, 17)
-_READ_AT_ONCE_S = 240
-_VALUES_AT_ONCE = 1 << 17  # So that the work stays in the processor's cache.
 _USUAL_WINDOWS = 4_000
 _CUES = tuple(dict.fromkeys(descriptor.cue for descriptor in DESCRIPTORS))
 _CUE_OF = np.array([_CUES.index(descriptor.cue) for descriptor in DESCRIPTORS])
@@ -121,15 +118,10 @@ def _rows(
 
 
 def _measure(signal: Signal, recipe: Recipe, alter: Alteration | None) -> Iterator[FeatureTable]:
-    source, settings = signal.source(), recipe.features
-    for run in window_runs(source, settings, _READ_AT_ONCE_S):
-        samples = source.read(run.segment, run.starts[0], run.starts[-1] + run.length)
-        refuse_missing_values(np.ascontiguousarray(samples), source.names)
-        windows = sliding_window_view(samples, run.length, axis=1).swapaxes(0, 1)
-        random = np.random.default_rng([recipe.seed, zlib.crc32(windows[0].tobytes())])
-        step, rows = max(_VALUES_AT_ONCE // windows[0].size, 1), []
-        for first in range(0, len(run.starts), step):
-            spectra = spectra_of(windows[run.starts[first : first + step] - run.starts[0]])
+    settings = recipe.features
+    for run, batches in windows_in_runs(signal.source(), settings):
+        random, rows = np.random.default_rng([recipe.seed, zlib.crc32(batches[0][0].tobytes())]), []
+        for spectra in map(spectra_of, batches):
             if alter:
                 spectra = alter(spectra, frequencies(run.length), random)
             rows.append(pool(*describe(spectra, settings.channels)))
@@ -144,7 +136,7 @@ class Boosted(Method):
         "scalp. It is built for new patients and other equipment, and explains its alarms."
     )
     defaults = {
-        "features": {"length_s": 4, "shift_s": 1, "bands": _BANDS, "rate_hz": RATE_HZ},
+        "features": {"length_s": 4, "shift_s": 1, "bands": BANDS, "rate_hz": RATE_HZ},
         "selection": {"kind": "none"},
         "balance": {"kind": "class-weights"},
         "classifier": {"kind": "guided-trees"},
@@ -156,13 +148,7 @@ class Boosted(Method):
 
     def check(self, recipe: Recipe) -> None:
         settings = recipe.features
-        own = FeatureSettings(bands=_BANDS, rate_hz=RATE_HZ)
-        fixed = (name for name, _ in own if name not in ("length_s", "shift_s", "channels"))
-        if changed := [name for name in fixed if getattr(settings, name) != getattr(own, name)]:
-            raise InputError(
-                f"The boosted method measures {_BANDS[0]} Hz in its own way, so features."
-                f"{changed[0]} cannot be changed. To choose features, take training-builder."
-            )
+        check_fixed(self.name, settings)
         if settings.length_s not in _LENGTHS_S:
             raise InputError(
                 f"The boosted method takes windows of {_LENGTHS_S[0]} to {_LENGTHS_S[-1]} whole "
@@ -188,14 +174,7 @@ class Boosted(Method):
             yield Copy(partial(_rows, recipe=recipe, alter=as_if_at_rest), 0, 2 / 3)
 
     def views(self, outcome: Outcome) -> Iterator[View]:
-        cues = dict.fromkeys(_CUES, 0.0)
-        for column, share in column_shares(outcome.folds).items():
-            cues[DESCRIPTORS[COLUMNS.index(column) % len(DESCRIPTORS)].cue] += share
-        yield View(
-            title="What the trees go by",
-            help="Each kind of evidence's share of the importance, as the mean of the folds.",
-            figure=share_bars(dict(sorted(cues.items(), key=lambda item: -item[1]))),
-        )
+        yield cue_shares("What the trees go by", outcome, DESCRIPTORS)
 
 
 METHOD = Boosted()

@@ -3,9 +3,10 @@
 from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, field_serializer
+from pydantic import AfterValidator, Field, field_serializer, model_validator
 
 from ictal.events import AlarmRule
+from ictal.models.trade_offs import OperatingPoint, TradeOff
 from ictal.parameters import Parameters
 from ictal.predictions import Evaluation
 from ictal.scores import summarise
@@ -24,6 +25,7 @@ def _printable(text: str) -> str:
 
 Name = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
 Purpose = Annotated[str, Field(max_length=2_000), AfterValidator(_printable)]
+Sentence = Annotated[str, Field(max_length=600), AfterValidator(_printable)]
 Checksum = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 Count = Annotated[int, Field(ge=0, le=10**12)]
 Amount = Annotated[float, Field(ge=0, le=1e12)]
@@ -53,6 +55,7 @@ class Figures(Parameters):
     synthetic : Whether any of the signal was made up, so that the figures say nothing of people.
     auc, sensitivity, specificity : Of windows.
     latency_s : The median.
+    trade_off : Pooled counts of events, where they are given apart from excerpts around seizures.
     """
 
     source: Name = ""
@@ -73,6 +76,17 @@ class Figures(Parameters):
     false_alarms: Count | None
     false_alarms_per_day: Amount | None
     latency_s: Annotated[float, Field(ge=-1e9, le=1e9)] | None
+    trade_off: TradeOff | None = None
+
+    @model_validator(mode="after")
+    def _mark_known_people(self) -> Self:
+        """The first release did not mark one model for all, tested on people whom it knew."""
+        knew = self.protocol == "chronological" or (
+            self.protocol == "leave-recording-out" and self.recordings > self.people
+        )
+        if knew and self.people > 1:
+            object.__setattr__(self, "optimistic", True)
+        return self
 
     @classmethod
     def of(cls, evaluation: Evaluation, source: str = "", synthetic: bool = False) -> Self:
@@ -116,10 +130,24 @@ class Lineage(Parameters):
         return day.isoformat()
 
 
+class Credit(Parameters):
+    """A data set that a model learnt from or was tested on."""
+
+    name: Name
+    source: Sentence
+    terms: Sentence
+
+
 class Claims(Parameters):
     """The part of a card that the file states, and that a reader cannot verify.
 
-    ``adapted`` counts the one person's recordings that it then learnt from, beside ``training``.
+    Attributes
+    ----------
+    adapted : Counts the recordings that it then learnt from, beside ``training``.
+    sites : The test's figures for each site, which their ``source`` names.
+    trade_offs : The test's counts at each operating point.
+    curve : Its counts at thresholds that were set afterwards, alike for all folds.
+    caveats : Limits that its makers state.
     """
 
     purpose: Purpose = ""
@@ -128,6 +156,11 @@ class Claims(Parameters):
     figures: Figures | None = None
     validations: tuple[Figures, ...] = Field(default=(), max_length=MOST_VALIDATIONS)
     lineage: Lineage
+    credits: tuple[Credit, ...] = Field(default=(), max_length=50)
+    sites: tuple[Figures, ...] = Field(default=(), max_length=50)
+    trade_offs: dict[Name, TradeOff] = Field(default={}, max_length=10)
+    curve: tuple[tuple[Share, TradeOff], ...] = Field(default=(), max_length=200)
+    caveats: tuple[Sentence, ...] = Field(default=(), max_length=20)
 
 
 class Card(Claims):
@@ -140,6 +173,7 @@ class Card(Claims):
     lowest_rate_hz : That its bands allow.
     features : How many the classifier takes.
     holds_training_rows : Whether the file holds the features of single training windows.
+    learns_from_verdicts : Whether it can be adapted to many people, and to rejected alarms alone.
     """
 
     format: Literal[1] = 1
@@ -158,4 +192,6 @@ class Card(Claims):
     holds_training_rows: bool
     has_fingerprints: bool
     adaptable: bool = False
+    learns_from_verdicts: bool = False
+    operating_points: tuple[OperatingPoint, ...] = ()
     limits: tuple[str, ...]

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from ictal.errors import InputError
 from ictal.limits import MAX_MODEL_BYTES, MAX_MODEL_JSON_BYTES, describe_size
 
-VERSION = 1
+VERSION = 2  # Added networks, operating points and credits. Files of format 1 need no change.
 _FORMAT = "ictal-model"
 _DOCUMENT = "model.json"
 _SEAL, _DIGITS = b"ictal-model sha256:", 64

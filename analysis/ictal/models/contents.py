@@ -1,6 +1,6 @@
 """What a model file holds, and the checks that make an untrusted one safe to run."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import Field, SerializeAsAny, ValidationError, ValidationInfo, field_validator
@@ -10,15 +10,17 @@ from ictal.classify import Calibration, GuidedTrees, Model
 from ictal.detector import Detector, Encoder, Head, Recipe
 from ictal.errors import InputError, describe_invalid
 from ictal.events import AlarmRule
+from ictal.events.operating_points import OPERATING_POINTS, around
 from ictal.experiment import ExperimentSpec
 from ictal.features import VERSION
 from ictal.methods import METHODS
-from ictal.models.card import Claims, Name
+from ictal.methods.channel_network import ChannelNetwork
+from ictal.models.card import Claims, Name, Share
 from ictal.models.container import InvalidModelError
 from ictal.models.cost import check_cost
 from ictal.models.fingerprints import Fingerprints
 from ictal.models.likeness import Profile
-from ictal.models.scorers import Scorer, Trees
+from ictal.models.scorers import Networks, Scorer, Trees
 from ictal.parameters import Parameters
 
 _MOST_HEADS = 32
@@ -37,6 +39,7 @@ class StoredHead(Parameters):
     slope: Positive
     intercept: Number
     rule: AlarmRule
+    thresholds: dict[str, Share] = {}
 
     def check(self, available: set[str]) -> None:
         count = len(self.columns)
@@ -48,6 +51,11 @@ class StoredHead(Parameters):
         divides = self.spread is None or self.spread.min() >= 1 / LARGEST
         if lengths not in ({None}, {count}) or not divides:
             raise InputError("its scaling does not fit its features")
+        if (points := self.thresholds) and (
+            points.keys() != OPERATING_POINTS.keys()
+            or points != around(self.rule.threshold, points)
+        ):
+            raise InputError("its operating points do not fit its alarm rule")
         if not self.scorer.fits(count):
             raise InputError("its classifier's arrays do not fit each other or its features")
 
@@ -55,7 +63,7 @@ class StoredHead(Parameters):
         scaling, level = (self.centre, self.spread), (self.middle, self.unit)
         calibration = Calibration(self.slope, self.intercept)
         model = Model(self.columns, *scaling, self.scorer, *level, calibration=calibration)
-        return Head(model, self.rule)
+        return Head(model, self.rule, self.thresholds)
 
 
 class Contents(Parameters):
@@ -104,14 +112,26 @@ class Contents(Parameters):
 
     @property
     def is_adaptable(self) -> bool:
-        """Trees on pooled channels can be added to. Adapting twice would dilute the first model."""
+        """Trees on pooled channels can be added to, and channel networks trained further.
+
+        Adapting twice would dilute the first model.
+        """
         recipe, head = self.recipe, self.head
         is_whole = head.columns == self.encoder.columns(recipe, frozenset(self.focus))
         is_trees = isinstance(head.scorer, Trees) and isinstance(recipe.classifier, GuidedTrees)
         is_plain = head.centre is None and recipe.selection.kind == "none" and not self.bands
-        return bool(
-            self.encoder.rising and is_whole and is_trees and is_plain and not self.claims.adapted
-        )
+        can_grow = (is_trees and self.encoder.rising) or self.is_channel_network
+        return bool(can_grow and is_whole and is_plain and not self.claims.adapted)
+
+    @property
+    def is_channel_network(self) -> bool:
+        scorer, channels = self.head.scorer, self.recipe.features.channels
+        is_pooling = isinstance(scorer, Networks) and scorer.channels == len(channels)
+        return is_pooling and self.recipe.method == ChannelNetwork.name
+
+    def pairs(self, labels: Sequence[str]) -> tuple[str, ...]:
+        """What is read in each channel's place from signals with these labels."""
+        return self.encoder.pairs(labels, self.recipe.features.channels)
 
     def detector(self) -> Detector:
         bands = {name: head.restored() for name, head in self.bands.items()}

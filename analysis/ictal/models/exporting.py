@@ -20,6 +20,7 @@ from sklearn.tree import DecisionTreeClassifier
 from ictal.arrays import LARGEST
 from ictal.classify.committees import Committee
 from ictal.classify.estimators import NormalClassifier, ParzenClassifier, ThresholdClassifier
+from ictal.classify.network import PoolingNetworks
 from ictal.errors import InputError
 from ictal.models.scorers import (
     LEAF,
@@ -27,6 +28,7 @@ from ictal.models.scorers import (
     Kernel,
     Linear,
     Neighbours,
+    Networks,
     Normals,
     Products,
     Scorer,
@@ -104,6 +106,20 @@ def _parzen(estimator: ParzenClassifier, n_columns: int) -> Scorer:
     order = _unrevealing(estimator.rows_)
     return Bumps(
         rows=estimator.rows_[order], ictal=estimator.ictal_[order], bandwidth=estimator.bandwidth_
+    )
+
+
+@scorer_of.register
+def _networks(estimator: PoolingNetworks, n_columns: int) -> Scorer:
+    first, second, third, last = (
+        np.array(layers, dtype=np.float64).swapaxes(1, 2)
+        for layers in zip(*estimator.members_, strict=True)
+    )
+    return Networks(
+        channels=estimator.channels,
+        centre=estimator.centre_,
+        spread=estimator.spread_,
+        layers=(first, second, third, last),
     )
 
 

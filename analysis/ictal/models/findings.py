@@ -1,13 +1,17 @@
 """What a model finds in one recording."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from ictal.detector import Scores
 from ictal.detector.explanation import Explanation
 from ictal.events import Alarm
 from ictal.labels import to_szcore_tsv
+
+if TYPE_CHECKING:
+    import pandas
 
 _LONG_S = 600
 
@@ -32,8 +36,23 @@ class Findings:
         confidences = [alarm.confidence for alarm in self.alarms]
         channels = [[part["name"] for part in each["channels"]] for each in self.explanations]
         return to_szcore_tsv(
-            events, self.span_s, start=start, confidences=confidences, channels=channels
+            events,
+            self.span_s,
+            start=start,
+            confidences=confidences,
+            channels=channels,
+            source="model",
         )
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each alarm. Where and how sure are empty if the method cannot tell."""
+        import pandas  # Slow to import, and detection does not need it.
+
+        frame = pandas.DataFrame(self.alarms, columns=Alarm._fields, dtype=float)
+        told: Sequence[Mapping[str, object]] = self.explanations or [{}] * len(frame)
+        for name in ("side", "region", "certainty"):
+            frame[name] = [each.get(name) for each in told]
+        return frame
 
 
 def burden_warnings(alarms: Sequence[Alarm], recorded_s: float) -> Iterator[str]:

@@ -28,6 +28,7 @@ _TRAINING_BLOCKS, _FEWEST_BLOCKS = 6_000, 4
 _TAIL = 0.05
 _AMPLITUDE_MARGIN_DB, _SHARE_MARGIN_DB = 3.0, 6.0
 _WRONG_UNIT_DB = 40.0
+_SMALL_DB, _SLOW_SHARE_DB = 28.0, -2.2  # 25 µV RMS, and 60% of the power
 _FLOOR = 1e-30
 _WILD_DB, _WILD_AND_FAST_DB = 20.0, 15.5
 
@@ -111,6 +112,12 @@ class Profile(Parameters):
                 f"{a}–{b}" for (a, b), s in zip(_BANDS_HZ, sides, strict=True) if s == side
             ]:
                 yield f"far {word} of its power lies at {', '.join(bands)} Hz"
+
+
+def is_small_and_slow(blocks: Blocks) -> bool:
+    """Whether the median block is like a newborn's: of low voltage, and mostly under 4 Hz."""
+    level, slow_share = _median(_over_channels(blocks))[:2]
+    return bool(level < _SMALL_DB and slow_share > _SLOW_SHARE_DB)
 
 
 def wild_channels(blocks: Blocks, channels: Sequence[str]) -> list[str]:

@@ -16,7 +16,7 @@ from ictal.detector import Scores, Signal
 from ictal.detector.memory import Memory
 from ictal.detector.signals import at_working_rate
 from ictal.errors import InputError
-from ictal.events import Alarm
+from ictal.events import Alarm, AlarmRule
 from ictal.events.alarms import SLACK_S
 from ictal.events.live import LiveAlarms
 from ictal.features import FeatureTable, LiveExtractor
@@ -51,7 +51,12 @@ class LiveDetector:
     """Gives the scores and alarms of the whole recording, however it is cut, in bounded memory."""
 
     def __init__(
-        self, contents: Contents, labels: Sequence[str], rate_hz: float, start_s: float
+        self,
+        contents: Contents,
+        labels: Sequence[str],
+        rate_hz: float,
+        start_s: float,
+        rule: AlarmRule | None = None,
     ) -> None:
         if not (0 < rate_hz < math.inf and math.isfinite(start_s)):
             raise InputError("The rate must be a positive number, and the start a number.")
@@ -63,7 +68,7 @@ class LiveDetector:
         self._memory = Memory(contents.recipe)
         self._contents, self._labels = contents, tuple(labels)
         self._header_warnings = tuple(needs.header_warnings(contents, labels, rates_hz))
-        self._derive = deriving(labels, settings.channels, contents.spare)
+        self._derive = deriving(labels, contents.pairs(labels), contents.spare)
         self._arrived = GrowingSource(settings.channels, rate_hz, start_s)
         self._working = at_working_rate(self._arrived, settings)
         self._grid = WindowGrid(settings.length_s, settings.shift_s, self._working.rate_hz)
@@ -80,7 +85,7 @@ class LiveDetector:
         signal = Signal(lambda: self._working, lambda: iter(self._tables.popleft, None))
         self._rows = contents.encoder.rows(signal, contents.recipe, padded=True)
         self._scored = 0
-        self._alarms = LiveAlarms(contents.head.rule)
+        self._alarms = LiveAlarms(rule or contents.head.rule)
         self._blocks: deque[NDArray[np.float64]] = deque(maxlen=likeness.BLOCKS)
         self._undescribed = np.empty((len(settings.channels), 0))
 

@@ -4,14 +4,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ictal.electrodes import contacts_among, is_scalp
 from ictal.errors import InputError
+from ictal.events.operating_points import OPERATING_POINTS
 from ictal.features import check_settings
 from ictal.filters import parse_band
 from ictal.methods import METHODS
 from ictal.models.card import Card
 from ictal.models.contents import Contents
-from ictal.models.likeness import Blocks, wild_channels
+from ictal.models.likeness import Blocks, is_small_and_slow, wild_channels
+from ictal.models.trade_offs import OperatingPoint
 from ictal.montage import derived_rate, electrodes_of, missing_electrodes
+from ictal.protocols.splits import listed
 from ictal.scores.events import ENOUGH_HOURS
 from ictal.scores.latency import TOO_EARLY
 
@@ -23,7 +27,7 @@ def problem(contents: Contents, labels: Sequence[str], rates_hz: Sequence[float]
     """Why signals with these labels and rates cannot be scored, if they cannot."""
     settings = contents.recipe.features
     try:
-        rate_hz = derived_rate(labels, rates_hz, settings.channels, contents.spare)
+        rate_hz = derived_rate(labels, rates_hz, contents.pairs(labels), contents.spare)
         if rate_hz < (lowest_hz := _lowest_rate_hz(contents)):
             return (
                 f"The recording's rate of {rate_hz:g} Hz is too low for this model, which looks at "
@@ -39,7 +43,8 @@ def problem(contents: Contents, labels: Sequence[str], rates_hz: Sequence[float]
 def given_channels(contents: Contents, labels: Sequence[str]) -> list[str]:
     """Those of the model's channels that signals with these labels give."""
     channels = contents.recipe.features.channels
-    return [channel for channel in channels if not missing_electrodes(labels, [channel])]
+    read = zip(channels, contents.pairs(labels), strict=True)
+    return [channel for channel, pair in read if not missing_electrodes(labels, [pair])]
 
 
 def signal_warnings(contents: Contents, labels: Sequence[str], blocks: Blocks) -> list[str]:
@@ -53,6 +58,11 @@ def signal_warnings(contents: Contents, labels: Sequence[str], blocks: Blocks) -
         found.append(
             f"The signal is mostly far larger or noisier in {', '.join(wild)} than elsewhere. "
             "The model leaves a channel out while that is so. Check the electrodes."
+        )
+    if contents.is_channel_network and is_small_and_slow(blocks):
+        found.append(
+            "The signal is small and slow, as in a newborn or in coma. The model misses most "
+            "seizures in such EEG, so the absence of alarms says little here."
         )
     return found
 
@@ -68,8 +78,20 @@ def header_warnings(
             f"The recording lacks {', '.join(missing_electrodes(labels, absent))}, so the model "
             f"ran without {', '.join(absent)}. A seizure that shows only there is missed."
         )
+    pairs = dict(zip(settings.channels, contents.pairs(labels), strict=True))
+    if spanned := [channel for channel in given if pairs[channel] != channel]:
+        yield (
+            f"The recording lacks {', '.join(missing_electrodes(labels, spanned))}, so the model "
+            f"read {', '.join(dict.fromkeys(pairs[channel] for channel in spanned))} instead. "
+            "With fewer electrodes it misses more, and places a seizure less exactly."
+        )
+    if all(map(is_scalp, _electrodes(settings.channels))) and (contacts := contacts_among(labels)):
+        yield (
+            f"The model is for scalp EEG, so it left out {listed(sorted(contacts))}, which look "
+            "intracranial. A seizure that shows only there is missed."
+        )
     # A rate that passes may still lack what unfiltered features, or one slow channel, need.
-    rate_hz = min(derived_rate(labels, rates_hz, [channel]) for channel in given)
+    rate_hz = min(derived_rate(labels, rates_hz, [pairs[channel]]) for channel in given)
     is_unfiltered = any(not parse_band(band).edges_hz for band in settings.bands) or any(
         feature.pooled for feature in settings.tabled_features
     )
@@ -84,7 +106,6 @@ def header_warnings(
 def card_of(contents: Contents) -> Card:
     recipe, settings = contents.recipe, contents.recipe.features
     channels = settings.channels
-    electrodes = (name for channel in channels for name in electrodes_of(channel, channels))
     holds_rows = any(head.scorer.holds_training_rows for head in contents.heads)
     return Card(
         **dict(contents.claims),
@@ -92,7 +113,7 @@ def card_of(contents: Contents) -> Card:
         title=METHODS[recipe.method].title,
         classifier=recipe.classifier.model_config.get("title") or recipe.classifier.kind,
         channels=channels,
-        electrodes=tuple(dict.fromkeys(electrodes)),
+        electrodes=_electrodes(channels),
         spare_channels=contents.spare,
         rate_hz=contents.rate_hz,
         lowest_rate_hz=_lowest_rate_hz(contents),
@@ -103,8 +124,23 @@ def card_of(contents: Contents) -> Card:
         holds_training_rows=holds_rows,
         has_fingerprints=contents.fingerprints is not None,
         adaptable=contents.is_adaptable,
+        learns_from_verdicts=contents.is_adaptable and contents.is_channel_network,
+        operating_points=tuple(
+            OperatingPoint(
+                name=name,
+                title=title,
+                threshold=contents.head.thresholds[name],
+                measured=contents.claims.trade_offs.get(name),
+            )
+            for name, title in OPERATING_POINTS.items()
+            if contents.head.thresholds
+        ),
         limits=tuple(_limits(contents)),
     )
+
+
+def _electrodes(channels: Sequence[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(e for channel in channels for e in electrodes_of(channel, channels)))
 
 
 def _lowest_rate_hz(contents: Contents) -> float:
@@ -123,8 +159,14 @@ def _limits(contents: Contents) -> Iterator[str]:
         "Validate it on your own labelled recordings first."
     )
     adapted = contents.claims.adapted
-    if adapted:
+    yield from contents.claims.caveats
+    if adapted and adapted.people == 1:
         yield "It was adapted to one person, and is meant for that person alone."
+    elif adapted:
+        yield (
+            f"It was adapted to what reviewers marked in {adapted.people:,} people, and is meant "
+            "for their site. It may now miss seizures that resemble the alarms they rejected."
+        )
     if training.synthetic or (adapted and adapted.synthetic):
         yield "It learnt from synthetic EEG, so it is a demonstration and not for real recordings."
     if training.people == 1:

@@ -22,6 +22,7 @@ from ictal.arrays import (
     Positive,
     Vector,
 )
+from ictal.classify.network import MOST_DEVIATIONS, split_rows
 from ictal.compiled import kernel, summing_kernel
 from ictal.errors import InputError
 from ictal.parameters import Parameters
@@ -235,8 +236,57 @@ class Trees(ScorerKind):
         return _sum_of_leaves(values, self.roots, *nodes) + self.bias
 
 
+class Networks(ScorerKind):
+    """The mean of networks that pool channels, as :mod:`ictal.classify.network` describes them.
+
+    Each of the four layers is shaped (networks, outputs, inputs + 1), with the biases last.
+    """
+
+    kind: Literal["networks"] = "networks"
+    channels: int = Field(ge=0)
+    centre: Vector
+    spread: Vector
+    layers: tuple[Matrices, Matrices, Matrices, Matrices]
+
+    def fits(self, n_columns: int) -> bool:
+        features, (networks, outputs, inputs) = len(self.centre), self._shapes()
+        return (
+            n_columns == (self.channels * features + 1 if self.channels else features)
+            and len(self.spread) == features
+            and bool(self.spread.min() >= 1 / LARGEST)
+            and len(set(networks)) == 1
+            and [n - 1 for n in inputs] == [features, outputs[0], 2 * outputs[1], outputs[2]]
+            and outputs[3] == 1
+        )
+
+    @property
+    def work(self) -> int:
+        return max(self.channels, 1) * sum(layer.size for layer in self.layers)
+
+    def _shapes(self) -> list[tuple[int, ...]]:
+        return list(zip(*(layer.shape for layer in self.layers), strict=True))
+
+    def _width(self) -> int:
+        return max(self.channels, 1) * max(max(layer.shape[1:]) for layer in self.layers) * 8
+
+    def _score(self, values: Values) -> Values:
+        blocks, added = split_rows(values, self.channels)
+        usable = ~np.isnan(blocks[..., :1])
+        standard = ((blocks - self.centre) / self.spread).clip(-MOST_DEVIATIONS, MOST_DEVIATIONS)
+        inputs = np.where(usable, standard, 0).reshape(-1, len(self.centre))
+        total = np.zeros(len(values))
+        for first, second, third, last in zip(*self.layers, strict=True):
+            own = _layer(_layer(inputs, first).clip(min=0), second).clip(min=0)
+            own = own.reshape(*blocks.shape[:2], -1) * usable
+            mean = sum(own.swapaxes(0, 1)) / usable.sum(axis=1).clip(min=1)
+            pooled = np.hstack([mean, own.max(axis=1)])
+            total += _layer(_layer(pooled, third).clip(min=0), last)[:, 0]
+        return total / len(self.layers[0]) + added
+
+
 Scorer = Annotated[
-    Linear | Products | Normals | Kernel | Neighbours | Bumps | Trees, Field(discriminator="kind")
+    Linear | Products | Normals | Kernel | Neighbours | Bumps | Trees | Networks,
+    Field(discriminator="kind"),
 ]
 
 
@@ -246,6 +296,10 @@ def _within(numbers: NDArray, first: int | NDArray, stop: int | NDArray) -> bool
 
 def _weighed(values: Values, weights: Values) -> Values:
     return _dots(np.ascontiguousarray(values), weights[np.newaxis])[:, 0]
+
+
+def _layer(values: Values, weights: Values) -> Values:
+    return _dots(values, np.ascontiguousarray(weights[:, :-1])) + weights[:, -1]
 
 
 @summing_kernel

@@ -1,15 +1,18 @@
 """A trained model: one file's bytes, and all that can be done with them."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import IO
 
-from ictal.detector import Detector
+from ictal.detector import Detector, Scores
+from ictal.detector.explanation import Explanation, Share
 from ictal.errors import InputError
-from ictal.events import AlarmRule
+from ictal.events import Alarm, AlarmRule, raise_alarms
+from ictal.events.operating_points import certainty_of
 from ictal.experiment import ExperimentSpec
 from ictal.files import written_whole
 from ictal.limits import MAX_MODEL_BYTES
@@ -21,7 +24,11 @@ from ictal.models.findings import Findings, burden_warnings
 from ictal.models.likeness import sample_blocks
 from ictal.models.live import LiveDetector
 from ictal.progress import Progress, silent
-from ictal.read import Recording
+from ictal.read import Recording, open_recording
+
+STARTER = "starter"
+"""Names the shipped model wherever a model file is asked for."""
+STARTER_FILE = Path(__file__).with_name("starter.ictal")
 
 
 class TrainedModel:
@@ -60,6 +67,16 @@ class TrainedModel:
     @property
     def rule(self) -> AlarmRule:
         return self._contents.head.rule
+
+    def rule_at(self, operating_point: str | None) -> AlarmRule:
+        """The alarm rule at one of the card's operating points. ``None`` is the model's own."""
+        thresholds = self._contents.head.thresholds
+        if operating_point is None:
+            return self.rule
+        if operating_point not in thresholds:
+            offered = f"Choose from {', '.join(thresholds)}." if thresholds else "It has none."
+            raise InputError(f"The model has no operating point {operating_point!r}. {offered}")
+        return self.rule.model_copy(update={"threshold": thresholds[operating_point]})
 
     @property
     def focus(self) -> frozenset[str]:
@@ -131,23 +148,63 @@ class TrainedModel:
             *needs.signal_warnings(self._contents, recording.labels, blocks),
         )
 
-    def detect(self, recording: Recording, *, progress: Progress = silent) -> Findings:
-        """Check a recording, score it a piece at a time, and raise its alarms."""
-        warnings = self.check(recording)
+    def detect(
+        self,
+        recording: Recording | str | PathLike[str],
+        *,
+        operating_point: str | None = None,
+        progress: Progress = silent,
+    ) -> Findings:
+        """Check a recording, score it a piece at a time, and raise its alarms.
+
+        Parameters
+        ----------
+        operating_point : One of the card's, such as ``fewer-alarms`` or ``miss-less``.
+        """
+        rule, warnings = self.rule_at(operating_point), tuple[str, ...]()
+        if isinstance(recording, str | PathLike):
+            recording = open_recording(recording)
+            warnings = tuple(recording.warnings)
+        warnings += self.check(recording)
         detector = replace(self.detector, bands={})
         scores = detector.score(recording, focus=self.focus, progress=progress)
-        alarms = detector.alarms(scores, recording)
+        alarms = self.alarms(scores, recording, operating_point)
         warnings += tuple(burden_warnings(alarms, recording.duration_s))
-        source, explanations = detector.open(recording), []
+        explanations = tuple(self._explanations(alarms, scores, recording, progress))
+        return Findings(alarms, scores, rule.threshold, warnings, recording.span_s, explanations)
+
+    def alarms(
+        self, scores: Scores, recording: Recording, operating_point: str | None = None
+    ) -> tuple[Alarm, ...]:
+        """The alarms that a recording's scores raise, without scoring it again."""
+        rule = self.rule_at(operating_point)
+        return raise_alarms(scores.start_s, scores.end_s, scores.score, rule, recording.stretches)
+
+    def _explanations(
+        self, alarms: Sequence[Alarm], scores: Scores, recording: Recording, progress: Progress
+    ) -> Iterator[Explanation]:
+        source = self.detector.open(recording)
+        pairs = dict(zip(source.names, self._contents.pairs(recording.labels), strict=True))
+        at_points = {
+            name: self.alarms(scores, recording, name) for name in self._contents.head.thresholds
+        }
         for alarm in alarms:
             progress(1, "Explaining the alarms")
-            if not (explanation := detector.explain(alarm, scores, source)):
-                break
-            explanations.append(explanation)
-        threshold, span_s = self.rule.threshold, recording.span_s
-        return Findings(alarms, scores, threshold, warnings, span_s, tuple(explanations))
+            if not (explanation := self.detector.explain(alarm, scores, source)):
+                return
+            explanation["channels"] = _as_read(explanation["channels"], pairs)
+            if at_points:
+                explanation["certainty"] = certainty_of(alarm, at_points)
+            yield explanation
 
-    def live(self, labels: Sequence[str], rate_hz: float, *, start_s: float = 0.0) -> LiveDetector:
+    def live(
+        self,
+        labels: Sequence[str],
+        rate_hz: float,
+        *,
+        start_s: float = 0.0,
+        operating_point: str | None = None,
+    ) -> LiveDetector:
         """Start to detect in samples as they arrive, from signals that share one rate.
 
         Parameters
@@ -155,17 +212,30 @@ class TrainedModel:
         labels : As the amplifier names its signals, in any montage that gives the model's.
         start_s : The time of the first sample.
         """
-        return LiveDetector(self._contents, labels, rate_hz, start_s)
+        return LiveDetector(self._contents, labels, rate_hz, start_s, self.rule_at(operating_point))
+
+
+def _as_read(shares: Sequence[Share], pairs: Mapping[str, str]) -> list[Share]:
+    """Under the names of the pairs that were read, of which one may stand for several channels."""
+    totals: dict[str, float] = defaultdict(float)
+    for each in shares:
+        totals[pairs[each["name"]]] += each["share"]
+    ordered = sorted(totals.items(), key=lambda item: -item[1])
+    return [Share(name=name, share=round(share, 3)) for name, share in ordered]
 
 
 def load_model(source: str | PathLike[str] | bytes | IO[bytes]) -> TrainedModel:
     """Open a model file of this or any earlier release. It need not be trusted.
+
+    The text ``"starter"`` names the shipped model; a file of that name is ``"./starter"``.
 
     Raises
     ------
     InputError
         If it is not a model file, is damaged, makes no sense, or would cost too much to run.
     """
+    if isinstance(source, str) and source == STARTER:
+        source = STARTER_FILE
     if isinstance(source, str | PathLike):
         with Path(source).open("rb") as file:
             return load_model(file)

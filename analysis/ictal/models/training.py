@@ -5,6 +5,7 @@ from datetime import date
 from importlib.metadata import version
 
 from ictal.cases import Case
+from ictal.datasets.duplicates import mark_duplicates
 from ictal.detector import Fit, Head, Recipe, TableProvider
 from ictal.experiment import ExperimentSpec
 from ictal.experiment.channels import Header
@@ -17,6 +18,7 @@ from ictal.models.cost import check_cost
 from ictal.models.exporting import scorer_of
 from ictal.models.fingerprints import Fingerprints
 from ictal.models.likeness import Profile
+from ictal.models.trade_offs import trade_offs_of
 from ictal.models.trained import TrainedModel
 from ictal.predictions import Evaluation
 from ictal.progress import Progress, portion, silent
@@ -52,7 +54,7 @@ def train_model(
     -------
     The model, and notices. These may name recordings, so they are not in its file.
     """
-    cases = tuple(cases)
+    cases = mark_duplicates(cases)
     resolved, headers, _ = resolve(spec, cases)
     settings = resolved.features
     recorded_rate_hz = min(header.rate_hz(settings.channels) for header in headers)
@@ -63,7 +65,13 @@ def train_model(
     lineage = lineage_of(spec, parent)
     # Made first, so that a purpose that is too long is refused before the work.
     counts = counts_of(headers, synthetic)
-    claims = Claims(purpose=purpose, training=counts, figures=figures, lineage=lineage)
+    claims = Claims(
+        purpose=purpose,
+        training=counts,
+        figures=figures,
+        lineage=lineage,
+        trade_offs=trade_offs_of(evaluation.honest or evaluation) if evaluation and figures else {},
+    )
 
     fit = train(cases, spec, tables=tables, progress=portion(progress, 0, 0.9))
     detector = fit.detector
@@ -102,6 +110,7 @@ def stored_head(head: Head) -> StoredHead:
         slope=model.calibration.slope,
         intercept=model.calibration.intercept,
         rule=head.rule,
+        thresholds=dict(head.thresholds),
     )
 
 

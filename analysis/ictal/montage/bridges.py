@@ -13,7 +13,7 @@ def bridged(labels: Sequence[str], channels: Sequence[str]) -> tuple[str, ...]:
     That is the channel itself if these signals give it, or else the shortest pair along its chain
     that spans it: without F3, both FP1-F3 and F3-C3 become FP1-C3. Failing that too, it stays.
     """
-    wiring, found = Wiring(labels), []
+    wiring, found = Wiring(labels, channels), []
     for chain in chains_of(channels):
         for link in range(len(chain) - 1):
             spans = sorted(

@@ -14,16 +14,20 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 
 
+def _command_name(module: str) -> str:
+    return module.rstrip("_").replace("_", "-")
+
+
 class _Commands(click.Group):
     """Imports a subcommand only when it is called, so that the light ones start quickly."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         modules = pkgutil.iter_modules(__path__)
-        return sorted(m.name.rstrip("_") for m in modules if not m.name.startswith("_"))
+        return sorted(_command_name(m.name) for m in modules if not m.name.startswith("_"))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         for module in pkgutil.iter_modules(__path__):
-            if module.name.rstrip("_") == cmd_name and not module.name.startswith("_"):
+            if _command_name(module.name) == cmd_name and not module.name.startswith("_"):
                 command: click.Command = importlib.import_module(
                     f"{__name__}.{module.name}"
                 ).command

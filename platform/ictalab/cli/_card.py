@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import click
 
 from ictal.models import Card, Figures, TrainedModel
+from ictal.scores.events import pooled_interval
 from ictalab.cli._output import print_json
 
 ROWS_WARNING = (
@@ -43,10 +44,16 @@ def _entries(card: Card) -> Iterator[tuple[str, str]]:
             )
     if card.figures:
         yield "Test", _described(card.figures)
+    for figures in card.sites:
+        yield "Site", _described(figures)
+    for point in card.operating_points:
+        yield "Setting", f"{point.name}, at a score of {point.threshold:.3g}. {point.describe()}"
     for figures in card.validations:
         yield "Validation", _described(figures)
     for number, limit in enumerate([*card.limits, *[ROWS_WARNING] * card.holds_training_rows]):
         yield "" if number else "Limits", limit
+    for number, credit in enumerate(card.credits):
+        yield "" if number else "Data", f"{credit.name}. {credit.source} {credit.terms}"
     software = ", ".join(f"{name} {version}" for name, version in lineage.software.items())
     parent = f" It succeeds {lineage.parent}." if lineage.parent else ""
     yield "Lineage", f"Trained on {lineage.trained_on}, seed {lineage.seed}, {software}.{parent}"
@@ -58,10 +65,22 @@ def _described(figures: Figures) -> str:
         ("sensitivity {:.1%}", figures.sensitivity),
         ("specificity {:.1%}", figures.specificity),
         ("event F1 {:.2f}", figures.event_f1),
-        ("false alarms {:,}", figures.false_alarms),
+        ("seizures found {:.0%} (mean of patients)", figures.event_sensitivity),
+        ("false alarms {}", None if figures.trade_off else _false_alarms(figures)),
         ("latency {:.1f} s", figures.latency_s),
     )
     known = ", ".join(form.format(value) for form, value in measures if value is not None)
     marks = "OPTIMISTIC" * figures.optimistic, "SYNTHETIC" * figures.synthetic
     about = figures.source, figures.protocol, *marks
-    return f"{', '.join(filter(None, about))} (people: {figures.people:,}): {known}."
+    counts = f" {figures.trade_off.describe()}" if figures.trade_off else ""
+    return f"{', '.join(filter(None, about))} (people: {figures.people:,}): {known}.{counts}"
+
+
+def _false_alarms(figures: Figures) -> str | None:
+    count, hours = figures.false_alarms, figures.recorded_s / 3600
+    if count is None:
+        return None
+    counted = f"{count:,} in {hours:,.1f} hours"
+    if figures.false_alarms_per_day is None or not (interval := pooled_interval(count, hours)):
+        return counted
+    return f"{counted} ({24 * count / hours:,.1f} a day; {interval[0]:,.1f} to {interval[1]:,.1f})"

@@ -30,7 +30,7 @@ from ictalab.cli._output import (
     refuse_replacing_data,
     warn,
 )
-from ictalab.cli._reading import reading_options
+from ictalab.cli._reading import channel_names, reading_options
 
 _OUTPUT = click.Path(dir_okay=False, path_type=Path)
 
@@ -98,7 +98,9 @@ def command(
     if curve and predictions and curve.resolve() == predictions.resolve():
         raise InputError("--curve and --predictions name the same file.")
     # Before the outputs are begun, which may lie among the data.
-    dataset = load_cases(*folders, rate_hz=rate_hz, unit=unit, options=label_options)
+    dataset = load_cases(
+        *folders, rate_hz=rate_hz, unit=unit, options=label_options, channel_names=channel_names()
+    )
     with ExitStack() as outputs:
         csv_path, zip_path = _output(outputs, predictions, ".csv"), _output(outputs, save, ".zip")
         curve_path = _output(outputs, curve, ".csv")

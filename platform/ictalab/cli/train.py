@@ -8,15 +8,18 @@ import click
 import joblib
 
 from ictal.datasets import load_cases
+from ictal.datasets.duplicates import mark_duplicates
 from ictal.detector import compute_tables
 from ictal.evaluate import evaluate
 from ictal.files import written_whole
+from ictal.labels import LabelOptions
 from ictal.models import SUFFIX, train_model
 from ictal.progress import portion
 from ictalab.cli._card import ROWS_WARNING, print_card
 from ictalab.cli._experiment import experiment_options, name_channels, read_spec
+from ictalab.cli._labelling import labelling_options
 from ictalab.cli._output import json_option, notify, progress_printer, refuse_replacing_data, warn
-from ictalab.cli._reading import reading_options
+from ictalab.cli._reading import channel_names, reading_options
 
 _TESTING_SHARE = 0.8
 
@@ -41,6 +44,7 @@ _TESTING_SHARE = 0.8
 )
 @experiment_options
 @reading_options
+@labelling_options
 @click.option("--workers", type=click.IntRange(1, 256), help="Threads.  [default: one per core]")
 @json_option
 def command(
@@ -51,6 +55,7 @@ def command(
     rate_hz: float | None,
     unit: str | None,
     workers: int | None,
+    label_options: LabelOptions,
     as_json: bool,
     **options: Any,
 ) -> None:
@@ -62,17 +67,24 @@ def command(
     spec, is_tested = read_spec(**options)
     refuse_replacing_data(out, folders)
     with written_whole(out) as unfinished:
-        dataset = load_cases(*folders, rate_hz=rate_hz, unit=unit)
-        spec = name_channels(spec, dataset.cases)
+        dataset = load_cases(
+            *folders,
+            rate_hz=rate_hz,
+            unit=unit,
+            options=label_options,
+            channel_names=channel_names(),
+        )
+        cases = mark_duplicates(dataset.cases)
+        spec = name_channels(spec, cases)
         for warning in dataset.warnings:
             warn(warning)
         tables = partial(compute_tables, workers=workers or joblib.cpu_count())
         progress, evaluation = progress_printer(), None
         if is_tested:
             testing = portion(progress, 0, _TESTING_SHARE)
-            evaluation = evaluate(dataset.cases, spec, tables=tables, progress=testing)
+            evaluation = evaluate(cases, spec, tables=tables, progress=testing)
         model, notices = train_model(
-            dataset.cases,
+            cases,
             spec,
             tables=tables,
             evaluation=evaluation,

@@ -160,6 +160,8 @@ def test_recognising_the_patient_pays_only_when_windows_are_shuffled(
     assert auc(shuffled.honest) < 0.5 + 2 * 0.12  # Chance, with its deviation over 24 people.
     if method == "volatility":  # A relative rise is blind to gain, so it has nothing to leak.
         assert auc(shuffled) < 0.6
+    elif method == "channel-network":  # Nor does it learn from the gain.
+        assert auc(shuffled) < 0.7
     else:
         assert auc(shuffled) > max(0.8, auc(shuffled.honest) + 0.2)
 

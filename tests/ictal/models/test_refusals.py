@@ -125,7 +125,7 @@ def test_the_archive_is_bounded_before_it_is_unpacked():
     assert "too many" in refusal(forged(members | {str(n): b"" for n in range(2001)}))
     assert "unknown way" in refusal(forged(members, zipfile.ZIP_BZIP2))
     assert "cannot be read" in refusal(forged({"model.json": "[" * 100_000}))
-    newer = members["model.json"].replace(b'"version": 1', b'"version": 2')
+    newer = members["model.json"].replace(b'"version": 1', b'"version": 3')
     assert "newer Ictalab" in refusal(forged(members | {"model.json": newer}))
 
 
