@@ -90,6 +90,7 @@ TEMPLATES = [
                 "django.contrib.humanize.templatetags.humanize",
                 "django.templatetags.static",
                 "ictalab_ui.components",
+                "ictalab_ui.times",
             ],
             "context_processors": [
                 "django.template.context_processors.request",
