@@ -10,22 +10,23 @@ from ictalab.accounts.models import Role, Scope, Team, User
 
 class Ability(Enum):
     LABEL = "change seizure labels"
-    RESEARCH = "upload recordings or run experiments"
+    SCREEN = "upload recordings or run the team's default model"
+    RESEARCH = "change studies or run experiments"
     ADMINISTER = "administer the team"
 
 
 ABILITIES = {
-    Role.ADMINISTRATOR: {Ability.LABEL, Ability.RESEARCH, Ability.ADMINISTER},
-    Role.RESEARCHER: {Ability.LABEL, Ability.RESEARCH},
-    Role.REVIEWER: {Ability.LABEL},
+    Role.ADMINISTRATOR: {Ability.LABEL, Ability.SCREEN, Ability.RESEARCH, Ability.ADMINISTER},
+    Role.RESEARCHER: {Ability.LABEL, Ability.SCREEN, Ability.RESEARCH},
+    Role.REVIEWER: {Ability.LABEL, Ability.SCREEN},
     Role.READER: set(),
 }
 
 ROLE_DESCRIPTIONS = {
     Role.ADMINISTRATOR: "Everything, including members, identified originals and deleting studies.",
-    Role.RESEARCHER: "Uploads recordings, labels seizures, builds features and runs experiments.",
-    Role.REVIEWER: "Sees everything and changes seizure labels.",
-    Role.READER: "Sees everything and changes nothing.",
+    Role.RESEARCHER: "What a reviewer does, and makes studies, features and experiments.",
+    Role.REVIEWER: "Uploads recordings, runs the team's default model and labels seizures.",
+    Role.READER: "Sees everything but true dates and free text, and changes nothing.",
 }
 
 SCOPE_ABILITIES = {
@@ -37,8 +38,8 @@ SCOPE_ABILITIES = {
 
 SCOPE_DESCRIPTIONS = {
     Scope.READ: "Sees and downloads de-identified data, and changes nothing.",
-    Scope.LABEL: "Also changes seizure labels.",
-    Scope.RESEARCH: "Also uploads recordings, builds features and runs experiments.",
+    Scope.LABEL: "Also labels seizures, uploads recordings and runs the team's default model.",
+    Scope.RESEARCH: "Also makes studies, builds features and runs experiments.",
     Scope.ADMINISTER: "Also manages members, downloads identified originals and deletes studies.",
 }
 
@@ -67,7 +68,7 @@ def require_person(user: User) -> None:
 
 
 def abilities(user: User, team: Team) -> dict[str, bool]:
-    """For templates, as ``can.label``, ``can.research`` and ``can.administer``."""
+    """For templates, as ``can.label``, ``can.screen``, ``can.research`` and ``can.administer``."""
     allowed = ABILITIES[role_in(user, team)] & _within_scope(user)
     return {ability.name.lower(): ability in allowed for ability in Ability}
 

@@ -10,6 +10,7 @@ from ictal.labels.roles import likely_reading
 from ictal.labels.vocabulary import meaning_of
 from ictal.read import Annotation
 from ictalab import storage
+from ictalab.accounts.models import User
 from ictalab.studies.models import Recording
 from ictalab.studies.privacy import Scrubber
 
@@ -42,6 +43,10 @@ def annotations_of(recording: Recording) -> list[Annotation]:
     if document["version"] != _VERSION:
         raise InputError("The annotations were stored by a newer version of Ictalab.")
     return [Annotation(*row) for row in document["annotations"]]
+
+
+def shown_annotations(user: User, recording: Recording) -> list[Annotation]:
+    return redacted(annotations_of(recording))
 
 
 def redacted(annotations: Iterable[Annotation]) -> list[Annotation]:

@@ -208,9 +208,8 @@ class Recording(Identified):
         return list(dict.fromkeys(["unit"] * is_open + kinds))
 
     @property
-    def shown_start(self) -> datetime | None:
-        """The true date is shown only for as long as an original that holds it is kept."""
-        return self.start if self.has_original else self.patient.shifted(self.start)
+    def shifted_start(self) -> datetime | None:
+        return self.patient.shifted(self.start)
 
     @property
     def path(self) -> str:
