@@ -128,7 +128,7 @@ def test_the_samples_are_those_that_were_uploaded(api):
 def test_its_pages_open(api):
     recording, run = stored("e/screened"), Run.objects.get()
     study = recording.patient.study
-    things = [study, recording, recording.patient, run, Version.objects.get()]
+    things = [study, recording, recording.patient, run, run.model_versions.get()]
     things += [study.feature_sets.get(), study.batches.get(), LabelFile.objects.get()]
     for thing in things:
         assert fetched(api.client, thing.get_absolute_url())
@@ -158,7 +158,7 @@ def test_its_duplicates_are_found_within_the_team(api, run_jobs):
 
 
 def test_its_run_repeats_and_its_model_detects(api, run_jobs):
-    run, version = Run.objects.get(), Version.objects.get()
+    run, version = Run.objects.get(), Run.objects.get().model_versions.get()
     again = api("POST", f"/runs/{run.pk}/repeat")
     using = {"model": str(version.model_id), "version": 1}
     recording = stored("b/imported")
@@ -168,6 +168,11 @@ def test_its_run_repeats_and_its_model_detects(api, run_jobs):
     assert now["window"]["auc"] == pytest.approx(then["window"]["auc"])
     found = recording.screenings.get().detections.all()
     assert any(one.start_s < 22 and one.end_s > 12 for one in found)
+
+
+def test_each_of_its_teams_has_the_shipped_model(api):
+    shipped = Version.objects.filter(model__name="starter", aliases__name="shipped")
+    assert sorted(shipped.values_list("model__team__name", flat=True)) == ["Elsewhere", "Neurology"]
 
 
 def test_every_change_of_a_model_has_its_migration(api):

@@ -6,7 +6,7 @@ from django.db.models import Count, F, Max, Q, QuerySet, Sum
 from django.shortcuts import get_object_or_404
 from ninja import Field, Schema
 
-from ictalab.accounts.models import User
+from ictalab.accounts.models import Team, User
 from ictalab.detections.models import Batch, BatchItem, Rule, Screening
 from ictalab.studies.models import Study
 
@@ -71,7 +71,16 @@ def versions_run_on(study: Study) -> QuerySet[Screening, dict[str, Any]]:
 
 
 def rules_of(study: Study) -> QuerySet[Rule]:
-    return study.detection_rules.select_related("model__team")
+    return study.detection_rules.select_related("team", "model__team")
+
+
+def team_rules(team: Team) -> QuerySet[Rule]:
+    return Rule.objects.filter(team=team, study=None).select_related("team", "model__team")
+
+
+def rules_for(study: Study) -> list[Rule]:
+    """The study's own first, so that theirs is the operating point where both name a version."""
+    return [*rules_of(study), *team_rules(study.team)]
 
 
 def visible_rule(user: User, rule_id: UUID) -> Rule:

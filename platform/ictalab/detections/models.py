@@ -1,5 +1,4 @@
 import io
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -7,11 +6,17 @@ from django.db import models
 from django.urls import reverse
 from numpy.typing import NDArray
 
+from ictal.models import OPERATING_POINTS
 from ictalab import storage
 from ictalab.accounts.models import Identified, TeamQuerySet, User
 from ictalab.jobs.models import Job
-from ictalab.registry.access import find_version
-from ictalab.registry.models import LONGEST_ALIAS, LONGEST_NAME, NamedModel, Version
+from ictalab.registry.models import (
+    LONGEST_ALIAS,
+    LONGEST_NAME,
+    LONGEST_OPERATING_POINT,
+    ModelChoice,
+    Version,
+)
 from ictalab.studies.models import Recording, Study
 
 _MOST_NAMED = 3
@@ -24,6 +29,10 @@ class OfVersion(Identified):
     version = models.ForeignKey(Version, models.SET_NULL, null=True, related_name="+")
     model_name = models.CharField(max_length=LONGEST_NAME)
     version_number = models.PositiveIntegerField()
+    # Empty in a screening by a model that has none, and in a batch that asked for none.
+    operating_point = models.CharField(
+        max_length=LONGEST_OPERATING_POINT, blank=True, db_default=""
+    )
 
     class Meta:
         abstract = True
@@ -31,6 +40,10 @@ class OfVersion(Identified):
     @property
     def model_label(self) -> str:
         return f"{self.model_name} v{self.version_number}"
+
+    @property
+    def operating_point_title(self) -> str:
+        return OPERATING_POINTS.get(self.operating_point, "")
 
 
 class Screening(OfVersion):
@@ -65,7 +78,7 @@ class Screening(OfVersion):
     @property
     def warnings(self) -> list[str]:
         """To be shown wherever its detections are."""
-        return [*[_STALE] * self.is_stale, *self.stored_warnings]
+        return [_STALE, *self.stored_warnings] if self.is_stale else list(self.stored_warnings)
 
     @property
     def object_prefix(self) -> str:
@@ -89,7 +102,8 @@ class Detection(Identified):
     end_s = models.FloatField()
     raised_s = models.FloatField()
     confidence = models.FloatField()
-    # If the model can tell: ``channels`` and ``features``, each a ``name`` with a ``share``.
+    # If the model can tell: ``channels`` and ``features``, each a ``name`` with a ``share``,
+    # and the ``side``, ``region``, ``location`` and ``certainty``.
     explanation = models.JSONField(null=True)
 
     team_path = "screening__recording__patient__study__team"
@@ -104,6 +118,26 @@ class Detection(Identified):
     @property
     def duration_s(self) -> float:
         return self.end_s - self.start_s
+
+    @property
+    def side(self) -> str | None:
+        """Left, right, midline or bilateral. This and the next three are None if it is not told."""
+        return (self.explanation or {}).get("side")
+
+    @property
+    def region(self) -> str | None:
+        """A lobe, central or generalized."""
+        return (self.explanation or {}).get("region")
+
+    @property
+    def location(self) -> str | None:
+        """Both in words, such as "left temporal"."""
+        return (self.explanation or {}).get("location")
+
+    @property
+    def certainty(self) -> str | None:
+        """High, moderate or low."""
+        return (self.explanation or {}).get("certainty")
 
     def leading(self, kind: str) -> list[dict[str, Any]]:
         """The few ``channels`` or ``features`` that drove it most."""
@@ -153,29 +187,38 @@ class BatchItem(Identified):
         return str(self.recording)
 
 
-class Rule(Identified):
-    """Runs a model on every recording that is added to a study."""
+class Rule(ModelChoice):
+    """Runs a model on every recording that is added to a study, or to any study of a team."""
 
-    study = models.ForeignKey(Study, models.CASCADE, related_name="detection_rules")
+    study = models.ForeignKey(Study, models.CASCADE, null=True, related_name="detection_rules")
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
-    model = models.ForeignKey(NamedModel, models.CASCADE, related_name="+")
-    # A version's number or an alias. It is looked up at each upload.
-    selector = models.CharField(max_length=LONGEST_ALIAS)
-
-    team_path = "study__team"
-    objects = TeamQuerySet.as_manager()
 
     class Meta:
         ordering = ["created_at"]
         constraints = [
-            models.UniqueConstraint(fields=["study", "model", "selector"], name="one_rule_each")
+            models.UniqueConstraint(fields=["study", "model", "selector"], name="one_rule_each"),
+            models.UniqueConstraint(
+                fields=["team", "model", "selector"],
+                condition=models.Q(study=None),
+                name="one_team_rule_each",
+            ),
         ]
 
-    def __str__(self) -> str:
-        chosen = f"v{self.selector}" if self.selector.isdecimal() else f"({self.selector})"
-        return f"{self.model} {chosen}"
 
-    @cached_property
-    def current_version(self) -> Version | None:
-        """None while the team may not use what the selector stands for."""
-        return find_version(self.study.team, self.model, self.selector)
+class Alert(Identified):
+    """Tells one person that a rule found something in a recording."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    screening = models.ForeignKey(Screening, models.CASCADE, related_name="alerts")
+    is_seen = models.BooleanField(default=False)
+    is_mailed = models.BooleanField(default=False)
+
+    team_path = "screening__recording__patient__study__team"
+    objects = TeamQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-created_at"]
+        constraints = [models.UniqueConstraint(fields=["user", "screening"], name="one_alert_each")]
+
+    def __str__(self) -> str:
+        return str(self.screening)

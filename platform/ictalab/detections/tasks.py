@@ -1,5 +1,5 @@
 from ictal.errors import InputError
-from ictal.models import Findings
+from ictal.models import DEFAULT_OPERATING_POINT, Findings
 from ictalab.detections.models import Batch, BatchItem, Screening
 from ictalab.detections.screenings import erase, store_screening
 from ictalab.jobs.context import JobContext
@@ -36,10 +36,10 @@ def screen(context: JobContext, item_id: str) -> None:
         with context.finishing():
             still_there.update(screening=screening)
         return
-    model = open_version(version)
+    model, point = open_version(version), item.batch.operating_point
     try:
         signal = open_stored(recording)
-        findings = model.detect(signal, progress=context.progress)
+        findings = model.detect(signal, operating_point=point or None, progress=context.progress)
         marks = [_SYNTHETIC] * version.is_synthetic + [_SEEN] * bool(model.trained_on(signal))
     except InputError as error:
         with context.finishing():
@@ -78,4 +78,9 @@ def _keep(item: BatchItem, version: Version, findings: Findings, marks: list[str
         version_number=version.number,
         model_checksum=version.checksum,
         threshold=findings.threshold,
+        operating_point=_point_of(item.batch, version),
     )
+
+
+def _point_of(batch: Batch, version: Version) -> str:
+    return batch.operating_point or (DEFAULT_OPERATING_POINT if version.operating_points else "")

@@ -7,12 +7,13 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from ictalab.accounts.permissions import Ability, require
+from ictalab.accounts.permissions import require
 from ictalab.detections import access, services
 from ictalab.detections.forms import DetectionForm
 from ictalab.detections.timeline import timeline_of
 from ictalab.experiments.views.query import from_query
 from ictalab.jobs.models import ACTIVE
+from ictalab.registry.access import DETECT
 from ictalab.registry.models import Version
 from ictalab.studies.access import study_context, visible_study
 from ictalab.studies.models import Study
@@ -71,7 +72,7 @@ def check(request: Request, study_id: UUID) -> HttpResponse:
 
 def _form(request: Request, study_id: UUID) -> DetectionForm:
     study = visible_study(request.user, study_id)
-    require(request.user, study.team, Ability.RESEARCH)
+    require(request.user, study.team, DETECT)
     wanted = {"model": request.GET.get("model"), "recordings": request.GET.getlist("recording")}
     return DetectionForm(submitted(request), study, {k: v for k, v in wanted.items() if v})
 

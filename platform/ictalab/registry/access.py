@@ -12,8 +12,11 @@ from ictal.models import TrainedModel, load_model
 from ictalab import storage
 from ictalab.accounts.models import Team, User
 from ictalab.accounts.permissions import Ability, abilities, teams_where
-from ictalab.registry.models import NamedModel, Validation, Version, VersionQuerySet
+from ictalab.registry.models import NamedModel, ShippedFile, Validation, Version, VersionQuerySet
 from ictalab.studies.models import Study
+
+DETECT = Ability.LABEL
+"""Whoever may judge detections may also run a model."""
 
 
 def visible_versions(user: User) -> VersionQuerySet:
@@ -41,7 +44,7 @@ def models_with(versions: VersionQuerySet) -> QuerySet[Any]:
         NamedModel.objects.filter(pk__in=versions.values("model"))
         .select_related("team")
         .prefetch_related(Prefetch("versions", versions, to_attr="shown"))
-        .order_by("name", "pk")
+        .order_by("is_shipped", "name", "pk")
     )
 
 
@@ -66,21 +69,31 @@ def abilities_as_owner(user: User, model: NamedModel) -> dict[str, bool]:
     return abilities(user, model.team) if is_own else {}
 
 
-def studies_for(user: User, version: Version) -> QuerySet[Study]:
-    """Where the user may run the version."""
+def studies_for(
+    user: User, version: Version, ability: Ability = Ability.RESEARCH
+) -> QuerySet[Study]:
+    """Where the user has the version, and the ability."""
     reached = {version.model.team_id, *version.shares.values_list("team", flat=True)}
-    teams = [t for t in teams_where(user, Ability.RESEARCH) if reached & {t.pk, None}]
+    teams = [t for t in teams_where(user, ability) if reached & {t.pk, None}]
     return Study.objects.filter(team__in=teams).select_related("team").order_by("team", "name")
 
 
 def find_version(team: Team, model: NamedModel, selector: str) -> Version | None:
     """By number or alias. What is not shared looks the same as what does not exist."""
-    versions = Version.objects.usable_by(team).filter(model=model).select_related("model__team")
-    if not selector.isascii() or not selector.isprintable():
-        return None
-    if selector.isdecimal():
-        return versions.filter(number=int(selector[:12])).first()
-    return versions.filter(aliases__name=selector).first()
+    return Version.objects.usable_by(team).selected(model, selector)
+
+
+def require_version(team: Team, model: NamedModel, selector: str) -> Version:
+    if version := find_version(team, model, selector):
+        return version
+    raise InputError(f"{model} has no version “{selector}” that {team} can use.")
+
+
+def require_operating_point(version: Version, name: str) -> None:
+    """An empty name is the model's own threshold."""
+    if name and name not in (names := version.operating_points):
+        offered = f"Choose from {', '.join(names)}." if names else "It has one threshold only."
+        raise InputError(f"{version} has no operating point “{name}”. {offered}")
 
 
 def require_usable(team: Team, version_id: UUID | None) -> Version:
@@ -95,7 +108,14 @@ def require_usable(team: Team, version_id: UUID | None) -> Version:
 
 
 def open_version(version: Version) -> TrainedModel:
+    if version.model.is_shipped:
+        return _load_shipped(version.checksum)
     return _load(version.object_key, version.checksum)
+
+
+@lru_cache(maxsize=1)
+def _load_shipped(checksum: str) -> TrainedModel:
+    return load_model(bytes(ShippedFile.objects.get(pk=checksum).content))
 
 
 @lru_cache(maxsize=2)

@@ -11,7 +11,14 @@ from ictal.scores.summary import grouped
 from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.registry.access import find_version
-from ictalab.registry.models import LONGEST_ALIAS, Alias, AliasMove, NamedModel, Version
+from ictalab.registry.models import (
+    LONGEST_ALIAS,
+    SHIPPED_ALIAS,
+    Alias,
+    AliasMove,
+    NamedModel,
+    Version,
+)
 from ictalab.registry.versions import lock_model
 
 SUGGESTED = ("candidate", "approved")
@@ -25,7 +32,7 @@ def move_alias(*, user: User | None, model: NamedModel, name: str, number: int) 
         raise InputError(f"{model} has no finished version {number}.")
     if unmoved := model.aliases.filter(name=name, version=version).first():
         return unmoved
-    return _point(version, name, moved_by=user, earlier=_last_move(model, name))
+    return point_alias(version, name, moved_by=user, earlier=_last_move(model, name))
 
 
 @transaction.atomic
@@ -37,7 +44,7 @@ def roll_back(*, user: User | None, model: NamedModel, name: str) -> Alias:
     if move is None or move.number is None:
         raise InputError(f"“{name}” has no earlier version to go back to.")
     version = versions[move.number]
-    return _point(version, name, moved_by=user, earlier=move.earlier, is_rollback=True)
+    return point_alias(version, name, moved_by=user, earlier=move.earlier, is_rollback=True)
 
 
 @transaction.atomic
@@ -76,6 +83,11 @@ def _begin(user: User | None, model: NamedModel, name: str) -> str:
             f"An alias has up to {LONGEST_ALIAS} letters, digits and hyphens, starts with a "
             "letter, and does not look like a version's number."
         )
+    if model.is_shipped and name == SHIPPED_ALIAS:
+        raise InputError(
+            f"“{name}” always stands for the file that comes with Ictalab. To stay with a version, "
+            "give it an alias of your own."
+        )
     lock_model(model)
     return name
 
@@ -84,7 +96,7 @@ def _last_move(model: NamedModel, name: str) -> AliasMove | None:
     return model.moves.filter(alias=name).first()
 
 
-def _point(version: Version, name: str, **move: object) -> Alias:
+def point_alias(version: Version, name: str, **move: object) -> Alias:
     model = version.model
     made = model.moves.create(alias=name, number=version.number, **move)
     return model.aliases.update_or_create(name=name, defaults={"version": version, "move": made})[0]

@@ -7,13 +7,16 @@ from django.db.models.functions import Lower
 from django.urls import reverse
 
 from ictal.experiment import ExperimentSpec
-from ictal.models import Card
+from ictal.models import OPERATING_POINTS, Card
 from ictalab.accounts.models import Identified, Team, TeamQuerySet, User
 from ictalab.experiments.models import Run
 from ictalab.jobs.models import Job
 
 LONGEST_NAME = 80
 LONGEST_ALIAS = 30
+LONGEST_OPERATING_POINT = 30
+SHIPPED_ALIAS = "shipped"
+"""Follows the file that comes with Ictalab from release to release."""
 
 
 class NamedModel(Identified):
@@ -22,10 +25,16 @@ class NamedModel(Identified):
     team = models.ForeignKey(Team, models.CASCADE, related_name="named_models")
     name = models.CharField(max_length=LONGEST_NAME)
     last_number = models.PositiveIntegerField(default=0)
+    is_shipped = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         ordering = ["name"]
-        constraints = [models.UniqueConstraint("team", Lower("name"), name="one_model_per_name")]
+        constraints = [
+            models.UniqueConstraint("team", Lower("name"), name="one_model_per_name"),
+            models.UniqueConstraint(
+                fields=["team"], condition=Q(is_shipped=True), name="one_shipped_model"
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.name
@@ -44,6 +53,15 @@ class VersionQuerySet(models.QuerySet["Version"]):
 
     def usable_by(self, team: Team) -> Self:
         return self.ready()._open_to([team.pk])
+
+    def selected(self, model: NamedModel, selector: str) -> "Version | None":
+        """The one that a number or an alias stands for."""
+        versions = self.filter(model=model).select_related("model__team")
+        if not selector.isascii() or not selector.isprintable():
+            return None
+        if selector.isdecimal():
+            return versions.filter(number=int(selector[:12])).first()
+        return versions.filter(aliases__name=selector).first()
 
     def _open_to(self, teams: Any) -> Self:
         shares = Share.objects.filter(version=OuterRef("pk"))
@@ -103,6 +121,11 @@ class Version(Identified):
         return ExperimentSpec.model_validate(self.stored_spec)
 
     @property
+    def operating_points(self) -> list[str]:
+        """Their names, from fewer alarms to fewer misses. Most methods have none."""
+        return [point["name"] for point in (self.stored_card or {}).get("operating_points", ())]
+
+    @property
     def object_prefix(self) -> str:
         """Not under a study's: a version outlasts the data that it was trained on."""
         return f"{self.model.team.object_prefix}/models/{self.pk}"
@@ -110,6 +133,58 @@ class Version(Identified):
     @property
     def object_key(self) -> str:
         return f"{self.object_prefix}/model"
+
+
+class ShippedFile(models.Model):
+    """A file that a release brought. All teams' versions of it read this one copy.
+
+    It lies in the database, so that it outlasts its release and counts against no team's storage.
+    """
+
+    checksum = models.CharField(max_length=64, primary_key=True)
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.checksum[:12]
+
+
+class ModelChoice(Identified):
+    """A team's standing choice of a model, which is looked up each time that it is used."""
+
+    team = models.ForeignKey(Team, models.CASCADE, related_name="+")
+    model = models.ForeignKey(NamedModel, models.CASCADE, related_name="+")
+    # A version's number or an alias.
+    selector = models.CharField(max_length=LONGEST_ALIAS)
+    # Empty for the model's own threshold.
+    operating_point = models.CharField(
+        max_length=LONGEST_OPERATING_POINT, blank=True, db_default=""
+    )
+
+    team_path = "team"
+    objects = TeamQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        chosen = f"v{self.selector}" if self.selector.isdecimal() else f"({self.selector})"
+        return f"{self.model} {chosen}"
+
+    @cached_property
+    def current_version(self) -> Version | None:
+        """None while the team may not use what the selector stands for."""
+        return Version.objects.usable_by(self.team).selected(self.model, self.selector)
+
+    @property
+    def operating_point_title(self) -> str:
+        return OPERATING_POINTS.get(self.operating_point, "")
+
+
+class DefaultModel(ModelChoice):
+    """What a team runs when nobody chooses. Without one it runs the shipped model."""
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["team"], name="one_default_model")]
 
 
 class Share(Identified):

@@ -50,6 +50,8 @@ def set_sharing(
     require(user, version.model.team, Ability.ADMINISTER)
     if not version.is_ready:
         raise InputError("A version can be shared once it has been fitted.")
+    if version.model.is_shipped:
+        raise InputError(f"{version.model} comes with Ictalab, so every team has it already.")
     lock_model(version.model)
     wanted = {None} if everyone else {team.pk for team in teams} - {version.model.team_id}
     shares = {share.team_id: share for share in Share.objects.filter(version=version)}

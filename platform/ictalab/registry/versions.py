@@ -21,7 +21,7 @@ from ictalab.jobs import services as jobs
 from ictalab.jobs.erasure import erase_later
 from ictalab.jobs.quotas import require_room
 from ictalab.registry.access import require_usable
-from ictalab.registry.models import LONGEST_NAME, NamedModel, Version
+from ictalab.registry.models import LONGEST_NAME, DefaultModel, NamedModel, Version
 from ictalab.registry.pooling import one_had_seizures
 from ictalab.studies.services import checked_name
 
@@ -105,6 +105,9 @@ def delete_version(*, user: User | None, version: Version) -> None:
     require(user, version.model.team, Ability.ADMINISTER if is_ready else Ability.RESEARCH)
     if alias := version.model.aliases.filter(version=version).first():
         raise InputError(f"The alias “{alias}” points to {version}. Move or remove it first.")
+    default = DefaultModel.objects.filter(team=version.model.team_id, model=version.model)
+    if default.filter(selector=str(version.number)).exists():
+        raise InputError(f"{version} is your team's default model. Choose another first.")
     erase_later(version.object_prefix)
     version.delete()
     if version.job:
@@ -125,6 +128,13 @@ def next_version(user: User | None, team: Team, name: str) -> Version:
     model, _ = NamedModel.objects.select_for_update(no_key=True).get_or_create(
         team=team, name__iexact=name, defaults={"name": name}
     )
+    if model.is_shipped:
+        raise InputError(f"“{model}” is the model that comes with Ictalab. Choose another name.")
+    return numbered(model, user)
+
+
+def numbered(model: NamedModel, user: User | None) -> Version:
+    """The model's next version, unsaved. The caller holds a lock."""
     model.last_number += 1
     model.save(update_fields=["last_number"])
     return Version(model=model, number=model.last_number, created_by=user)

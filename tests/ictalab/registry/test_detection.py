@@ -300,7 +300,7 @@ def test_the_models_owners_and_readers_are_kept_out(
     body = f'{{"model": "{version.model_id}", "version": 1}}'
     for user, asked, status in [
         (people.reader, reads, 200),
-        (people.reviewer, writes, 403),
+        (people.reader, writes, 403),
         (people.outsider, reads + writes, 404),
     ]:
         client = client_of(user)

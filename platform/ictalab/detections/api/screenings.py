@@ -27,6 +27,7 @@ class ScreeningResultOut(Schema):
     version_number: int
     model_checksum: str
     threshold: float
+    operating_point: str = Field(description="Empty if the model has none.")
     warnings: list[str] = Field(description="Show them wherever its detections are shown.")
     n_detections: int
     detected_s: float
@@ -38,6 +39,10 @@ class AlarmOut(Schema):
     end_s: float
     raised_s: float = Field(description="When the alarm could first have sounded.")
     confidence: float
+    side: str | None = Field(description="left, right, midline or bilateral, if the model tells.")
+    region: str | None = Field(description="A lobe, central or generalized.")
+    location: str | None = Field(description="Both in words.", examples=["left temporal"])
+    certainty: str | None = Field(description="high, moderate or low.")
     explanation: dict[str, Any] | None = Field(
         description="The channels and features that drove it, from models that can tell."
     )
