@@ -1,9 +1,11 @@
 """What benchmarks share: real EEG, the check that two sides agree, and timing."""
 
 import os
+import resource
 import statistics
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -15,6 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from ictal.features import FeatureSettings, open_channels, stream_tables, write_tables
 from ictal.montage import LONGITUDINAL_BIPOLAR, derive
 from ictal.read import open_recording
+from ictal.sources import Segment
 
 RATE_HZ = 256
 
@@ -75,6 +78,19 @@ def real_eeg(seconds: int) -> NDArray[np.float64]:
     return np.ascontiguousarray(joined[:, np.arange(seconds * RATE_HZ) % joined.shape[1]])
 
 
+class Repeated:
+    """A source of some samples over and over, without the memory that its length would need."""
+
+    rate_hz = float(RATE_HZ)
+
+    def __init__(self, samples: NDArray[np.float64], names: Sequence[str], seconds: int) -> None:
+        self.names, self.segments = tuple(names), (Segment(0, seconds * RATE_HZ),)
+        self._samples = samples
+
+    def read(self, segment: int, start: int, stop: int) -> NDArray[np.float64]:
+        return self._samples.take(np.arange(start, stop) % self._samples.shape[1], axis=1)
+
+
 def to_parquet(
     edf: Path,
     out: Path,
@@ -113,6 +129,15 @@ def race(
         statistics.median(their_s for _, their_s in times),
         statistics.median(their_s / our_s for our_s, their_s in times),
     )
+
+
+def peak_memory_mb() -> float:
+    """Of this process."""
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    # On Linux, getrusage would count the parent's peak too.
+    peak_kib = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
+    return int(peak_kib) * 1024 / 1e6
 
 
 def duration(seconds: float) -> str:

@@ -1,9 +1,7 @@
 """How extraction from an EDF file to Parquet scales with cores and with a recording's length."""
 
 import os
-import resource
 import statistics
-import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -13,12 +11,18 @@ from tempfile import TemporaryDirectory
 
 import click
 import numpy as np
-from numpy.typing import NDArray
 
-from benchmarks._harness import RATE_HZ, Result, duration, race, real_eeg, to_parquet
+from benchmarks._harness import (
+    Repeated,
+    Result,
+    duration,
+    peak_memory_mb,
+    race,
+    real_eeg,
+    to_parquet,
+)
 from ictal.features import TRAINING_BUILDER, FeatureSettings
 from ictal.montage import LONGITUDINAL_BIPOLAR
-from ictal.sources import Segment
 from ictal.write import write_source
 
 _DAY_S = 24 * 3600
@@ -72,27 +76,12 @@ def _measure(warm_up: Path, edf: Path) -> tuple[float, float]:
     to_parquet(edf, out, _DEFAULT)
     seconds = time.process_time() - began
     out.unlink()
-    if sys.platform != "linux":
-        return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    # On Linux, getrusage would count the parent's peak too.
-    peak_kib = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
-    return seconds, int(peak_kib) * 1024 / 1e6
+    return seconds, peak_memory_mb()
 
 
 def _write(folder: Path, seconds: int) -> Path:
-    path = folder / f"{seconds}.edf"
-    write_source(path, _Repeated(seconds))
-    return path
-
-
-class _Repeated:
     """Twenty minutes of real EEG over and over, with five of its 18 channels used twice."""
-
-    names, rate_hz = _CHANNELS, float(RATE_HZ)
-
-    def __init__(self, seconds: int) -> None:
-        self.segments = (Segment(0, seconds * RATE_HZ),)
-        self._samples = real_eeg(1200)[np.arange(len(_CHANNELS)) % len(LONGITUDINAL_BIPOLAR)]
-
-    def read(self, segment: int, start: int, stop: int) -> NDArray[np.float64]:
-        return self._samples.take(np.arange(start, stop) % self._samples.shape[1], axis=1)
+    path = folder / f"{seconds}.edf"
+    samples = real_eeg(1200)[np.arange(len(_CHANNELS)) % len(LONGITUDINAL_BIPOLAR)]
+    write_source(path, Repeated(samples, _CHANNELS, seconds))
+    return path

@@ -1,29 +1,26 @@
 """Prints the tables of docs/boosted.md. It takes minutes, so ``make bench`` leaves it out."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import click
 import numpy as np
-from sklearn.metrics import roc_auc_score
 
+from benchmarks._accuracy import Tested, pooled_auc, predict, print_table, train
 from benchmarks._harness import data_folder
-from benchmarks.boosted.changes import CHANGES, Change, unchanged
+from benchmarks.boosted.changes import CHANGES, unchanged
 from ictal.cases import Case
 from ictal.datasets import load_cases
 from ictal.errors import InputError
-from ictal.evaluate import predictions_of
 from ictal.experiment import ExperimentSpec
-from ictal.models import TrainedModel, adapt_model, train_model
+from ictal.models import TrainedModel, adapt_model
 from ictal.predictions import Evaluation, RecordingPredictions
-from ictal.protocols import Part
 from ictal.protocols.splits import natural_order
 from ictal.scores import summarise
 from ictal.scores.latency import UNDER_WAY, latencies
 
 _FOLDER = click.Path(exists=True, path_type=Path)
-Tested = Sequence[RecordingPredictions]
 
 
 @click.command()
@@ -38,22 +35,12 @@ def main(patients: Path | None, healthy: Path | None, resting_copies: bool, seed
     models = {}
     for person in dict.fromkeys(case.person for case in cases):
         click.echo(f"Training without {person}", err=True)
-        models[person] = _trained([case for case in cases if case.person != person], spec)
-    plain = [_tested(models[case.person], case, unchanged) for case in cases]
+        models[person] = train([case for case in cases if case.person != person], spec)
+    plain = [predict(models[case.person], case, unchanged) for case in cases]
     click.echo(_headline(plain, spec))
-    _print(_changed_sites(models, cases, plain))
-    _print(_adapted(models, cases))
-    _print(_healthy(cases, load_cases(healthy or data_folder() / "healthy").cases, spec))
-
-
-def _trained(cases: Iterable[Case], spec: ExperimentSpec) -> TrainedModel:
-    return train_model(cases, spec, fingerprints=False)[0]
-
-
-def _tested(model: TrainedModel, case: Case, change: Change) -> RecordingPredictions:
-    recording, detector = case.open(), model.detector
-    scores = detector.score(change(detector.open(recording)))
-    return predictions_of(detector, scores, case, recording.stretches, Part((case,)))
+    print_table(_changed_sites(models, cases, plain))
+    print_table(_adapted(models, cases))
+    print_table(_healthy(cases, load_cases(healthy or data_folder() / "healthy").cases, spec))
 
 
 def _headline(tested: Tested, spec: ExperimentSpec) -> str:
@@ -85,12 +72,12 @@ def _changed_sites(
         *("sensitivity", "specificity", "seizures found"),
     )
     for name, change in CHANGES.items():
-        tested = [_tested(models[case.person], case, change) for case in cases]
+        tested = [predict(models[case.person], case, change) for case in cases]
         seizures_only = [
             replace(new, score=np.where(new.ictal, new.score, old.score))
             for new, old in zip(tested, plain, strict=True)
         ]
-        aucs = _auc(tested), _mean_auc(tested), _auc(seizures_only)
+        aucs = pooled_auc(tested), _mean_auc(tested), pooled_auc(seizures_only)
         yield name, *(f"{auc:.3f}" for auc in aucs), *_at_the_threshold(tested)
 
 
@@ -108,12 +95,17 @@ def _adapted(models: dict[str, TrainedModel], cases: Sequence[Case]) -> Iterator
         except InputError as error:
             click.echo(f"{patient} is left out. {error}", err=True)
             continue
-        before += [_tested(model, case, unchanged) for case in own[later[0] :]]
-        after += [_tested(adapted, case, unchanged) for case in own[later[0] :]]
+        before += [predict(model, case, unchanged) for case in own[later[0] :]]
+        after += [predict(adapted, case, unchanged) for case in own[later[0] :]]
     title = f"remaining recordings of {len({p.patient for p in after})} patients"
     yield title, "AUC", "mean of patients", "sensitivity", "specificity", "seizures found"
     for name, tested in (("Before", before), ("Adapted", after)) if after else ():
-        yield name, f"{_auc(tested):.3f}", f"{_mean_auc(tested):.3f}", *_at_the_threshold(tested)
+        yield (
+            name,
+            f"{pooled_auc(tested):.3f}",
+            f"{_mean_auc(tested):.3f}",
+            *_at_the_threshold(tested),
+        )
 
 
 def _healthy(
@@ -127,23 +119,18 @@ def _healthy(
         "threshold",
         "alarms at gain × 2",
     )
-    alone = _trained(cases, spec)
+    alone = train(cases, spec)
     for case in healthy:
-        others = _trained([*cases, *(c for c in healthy if c.person != case.person)], spec)
+        others = train([*cases, *(c for c in healthy if c.person != case.person)], spec)
         for name, model in (("patients and the others", others), ("patients alone", alone)):
-            tested, larger = (_tested(model, case, c) for c in (unchanged, CHANGES["Gain × 2"]))
+            tested, larger = (predict(model, case, c) for c in (unchanged, CHANGES["Gain × 2"]))
             levels = f"{tested.score.max():.2f}", f"{model.rule.threshold:.2f}"
             yield case.patient, name, str(len(tested.alarms())), *levels, str(len(larger.alarms()))
 
 
-def _auc(tested: Tested) -> float:
-    ictal, score = (np.concatenate([getattr(p, n) for p in tested]) for n in ("ictal", "score"))
-    return roc_auc_score(ictal, score) if 0 < ictal.sum() < len(ictal) else np.nan
-
-
 def _mean_auc(tested: Tested) -> float:
     patients = {p.patient for p in tested}
-    return np.nanmean([_auc([p for p in tested if p.patient == name]) for name in patients])
+    return np.nanmean([pooled_auc([p for p in tested if p.patient == name]) for name in patients])
 
 
 def _at_the_threshold(tested: Tested) -> tuple[str, str, str]:
@@ -152,12 +139,6 @@ def _at_the_threshold(tested: Tested) -> tuple[str, str, str]:
     found = [each.found for p in tested for each in latencies(p, p.alarms())]
     shares = called[ictal].mean(), 1 - called[~ictal].mean()
     return f"{shares[0]:.0%}", f"{shares[1]:.0%}", f"{sum(found)} of {len(found)}"
-
-
-def _print(rows: Iterable[Sequence[str]]) -> None:
-    click.echo()
-    for number, row in enumerate(rows):
-        click.echo(f"| {' | '.join(row)} |" + f"\n|{' --- |' * len(row)}" * (not number))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from ictal.errors import InputError
 from ictal.methods import METHODS
 from ictal.pipeline import SeizureDetector
 from ictal.synthetic import synthetic_eeg
-from tests.support.cases import CHEAP, quick
+from tests.support.cases import CHANNELS, CHEAP, quick
 
 NAMES = ("FP1-F7", "F7-P7", "P7-O1")
 
@@ -28,7 +28,8 @@ def epochs(seconds, patients=3):
 
 def detector(method):
     settings = {name: value for name, value in quick(method).items() if name != "method"}
-    return SeizureDetector(method, channels=NAMES, settings=settings)
+    names = CHANNELS if method == "channel-network" else NAMES  # It takes standard pairs only.
+    return SeizureDetector(method, channels=names, settings=settings)
 
 
 @pytest.mark.parametrize("method", METHODS)

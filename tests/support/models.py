@@ -1,7 +1,8 @@
-"""Model files for tests: the ones kept from format 1, and ways to forge others."""
+"""Model files for tests: the ones kept from each format, and ways to forge others."""
 
 import hashlib
 import io
+import json
 import zipfile
 from pathlib import Path
 from typing import get_args
@@ -14,13 +15,20 @@ from tests.support.cases import CHANNELS
 from tests.support.edf import opened, recorded
 
 FORMAT_1 = Path(__file__).parent.parent / "ictal/models/format1"
-KEPT = sorted(path.stem for path in FORMAT_1.glob("*.ictal"))
+_FILES = {path.stem: path for path in FORMAT_1.parent.glob("format*/*.ictal")}
+KEPT = sorted(_FILES)
 KEPT_METHODS = [name for name in METHODS if name in KEPT]
 KINDS = {k.model_fields["kind"].default: k for k in get_args(get_args(Classifier)[0])}
 
 
 def kept(name):
-    return (FORMAT_1 / f"{name}.ictal").read_bytes()
+    return _FILES[name].read_bytes()
+
+
+def kept_results():
+    """The scores and alarms that each kept file must give for the kept recording."""
+    texts = (path.read_text() for path in FORMAT_1.parent.glob("format*/expected.json"))
+    return {name: result for text in texts for name, result in json.loads(text).items()}
 
 
 def kept_samples():

@@ -44,7 +44,8 @@ def locate(evidence: Mapping[str, float]) -> Location | None:
         for electrode in channel.split("-"):
             sums[electrode] += weight
             counts[electrode] += 1
-    level = {name: sums[name] / count for name, count in counts.items()}
+    # The end of a chain shares its one channel with its neighbour, and so gets half.
+    level = {name: sums[name] / max(count, 2) for name, count in counts.items()}
     sides = {
         side: {name: value for name, value in level.items() if _side_of(name) == side}
         for side in ("left", "right", "midline")

@@ -29,6 +29,7 @@ def to_szcore_tsv(
     confidences: Sequence[float] | None = None,
     channels: Sequence[Sequence[str]] | None = None,
     source: str = "",
+    further: Mapping[str, Sequence[str]] | None = None,
 ) -> str:
     """One recording's seizures as a SzCORE ``_events.tsv``; with none, one ``bckg`` row.
 
@@ -38,7 +39,8 @@ def to_szcore_tsv(
     span_s : The recording's length, with its gaps.
     start : Leave it out of anything that must not carry the real date.
     confidences, channels : For each seizure, a score from 0 to 1, and the channels it shows in.
-    source : For a last column of that name. ``model`` keeps the file from being read as labels.
+    source : For a column of that name. ``model`` keeps the file from being read as labels.
+    further : Columns to follow, by heading, with a text for each seizure.
     """
     tail = [f"{start:%Y-%m-%d %H:%M:%S}" if start else "n/a", _seconds(span_s)]
     rows = [[*_SZCORE_COLUMNS]]
@@ -52,6 +54,9 @@ def to_szcore_tsv(
         rows.append([_seconds(onset), _seconds(end - onset), "sz", confidence, shown, *tail])
     if not seizures:
         rows.append([_seconds(0), _seconds(span_s), "bckg", "n/a", "n/a", *tail])
+    for heading, texts in (further or {}).items():
+        for row, text in zip(rows, [heading, *(texts or [""])], strict=True):
+            row.append(as_text(" ".join(text.replace('"', "'").split())) or "n/a")
     return "".join("\t".join(row) + "\n" for row in rows)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import cast
 
 import numpy as np
@@ -116,7 +117,18 @@ class ChannelBlocks(Encoder):
             channels=largest_shares(list(evidence), np.array(list(evidence.values()))),
             features=shares_of(_CUES, by_cue),
         )
-        return cast(Explanation, {**explanation, **(locate(evidence) or {})})
+        read = _pairs_read(channels, windows)
+        location = locate({read[channel]: weight for channel, weight in evidence.items()})
+        return cast(Explanation, {**explanation, **(location or {})})
+
+
+def _pairs_read(channels: Sequence[str], windows: NDArray) -> dict[str, str]:
+    """Neighbours that hold the same signal were read from the one pair that spans them."""
+    read = {}
+    for _, numbers in groupby(range(len(channels)), key=lambda n: windows[:, n].tobytes()):
+        same = [channels[number] for number in numbers]
+        read |= dict.fromkeys(same, f"{same[0].split('-')[0]}-{same[-1].split('-')[1]}")
+    return read
 
 
 def _rows(signal: Signal, recipe: Recipe) -> Iterator[FeatureTable]:

@@ -35,6 +35,12 @@ class Findings:
         events = [(alarm.start_s, alarm.end_s) for alarm in self.alarms]
         confidences = [alarm.confidence for alarm in self.alarms]
         channels = [[part["name"] for part in each["channels"]] for each in self.explanations]
+        told: Sequence[Mapping[str, object]] = self.explanations
+        further = {
+            name: [str(each.get(name, "")) for each in told]
+            for name in ("location", "certainty")
+            if any(name in each for each in told)
+        }
         return to_szcore_tsv(
             events,
             self.span_s,
@@ -42,6 +48,7 @@ class Findings:
             confidences=confidences,
             channels=channels,
             source="model",
+            further=further,
         )
 
     def to_frame(self) -> "pandas.DataFrame":

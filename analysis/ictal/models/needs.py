@@ -36,8 +36,19 @@ def problem(contents: Contents, labels: Sequence[str], rates_hz: Sequence[float]
             )
         check_settings(settings.model_copy(update={"rate_hz": contents.rate_hz}), rate_hz)
     except InputError as error:
+        if (contacts := _foreign_contacts(contents, labels)) and not given_channels(
+            contents, labels
+        ):
+            return f"The model is for scalp EEG, and {contacts} look intracranial. {error}"
         return str(error)
     return None
+
+
+def _foreign_contacts(contents: Contents, labels: Sequence[str]) -> str | None:
+    """The intracranial contacts in words, if there are any and the model is for the scalp."""
+    is_for_scalp = all(map(is_scalp, _electrodes(contents.recipe.features.channels)))
+    contacts = contacts_among(labels) if is_for_scalp else ()
+    return listed(sorted(contacts)) if contacts else None
 
 
 def given_channels(contents: Contents, labels: Sequence[str]) -> list[str]:
@@ -85,9 +96,9 @@ def header_warnings(
             f"read {', '.join(dict.fromkeys(pairs[channel] for channel in spanned))} instead. "
             "With fewer electrodes it misses more, and places a seizure less exactly."
         )
-    if all(map(is_scalp, _electrodes(settings.channels))) and (contacts := contacts_among(labels)):
+    if contacts := _foreign_contacts(contents, labels):
         yield (
-            f"The model is for scalp EEG, so it left out {listed(sorted(contacts))}, which look "
+            f"The model is for scalp EEG, so it left out {contacts}, which look "
             "intracranial. A seizure that shows only there is missed."
         )
     # A rate that passes may still lack what unfiltered features, or one slow channel, need.

@@ -25,7 +25,7 @@ def command(folder: Path, out: Path, save: Path | None, as_json: bool) -> None:
     """Rebuild the starter model, and measure the figures on its card.
 
     DATA holds the folders chbmit, healthy, elderly, children, motor and newborns, each with one
-    folder per patient. It takes about half an hour.
+    folder per patient. It takes about an hour, and 3 GB of memory.
     """
     refuse_replacing_data(out, [folder])
     with ExitStack() as outputs:

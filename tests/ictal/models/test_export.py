@@ -15,7 +15,7 @@ from ictal.models.exporting import scorer_of
 from ictal.train import train
 from tests.support.cases import CHANNELS, examples, quick, seizure_cases
 from tests.support.edf import recorded
-from tests.support.models import FORMAT_1, KEPT, KINDS, kept, kept_recording, kept_samples
+from tests.support.models import KEPT, KINDS, kept, kept_recording, kept_results, kept_samples
 
 ELSEWHERE = """
 import json, pathlib, sys
@@ -65,12 +65,13 @@ def test_plain_arrays_score_as_scikit_learn_does(kind):
 
 
 def test_no_kept_file_has_gone_missing():
-    assert sorted(json.loads((FORMAT_1 / "expected.json").read_text())) == KEPT
+    assert sorted(kept_results()) == KEPT
+    assert set(METHODS) <= set(KEPT)
 
 
 @pytest.mark.parametrize("name", KEPT)
-def test_files_of_format_1_still_give_their_scores(name):
-    expected = json.loads((FORMAT_1 / "expected.json").read_text())[name]
+def test_files_of_every_format_still_give_their_scores(name):
+    expected = kept_results()[name]
     found = load_model(kept(name)).detect(kept_recording())
     assert found.scores.score == pytest.approx(expected["scores"], abs=1e-4)
     assert [list(alarm[:3]) for alarm in found.alarms] == expected["alarms"]
