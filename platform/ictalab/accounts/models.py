@@ -80,6 +80,14 @@ class Team(Identified):
         help_text="Administrators can then download recordings as they were uploaded. When this "
         "is off, new uploads are de-identified on arrival and the original is erased.",
     )
+    keeps_clinical_text = models.BooleanField(
+        "keep clinical text",
+        default=False,
+        db_default=False,
+        help_text="Reviewers then read the notes in recordings in full, apart from dates, long "
+        "numbers and what looks like a name. A name can slip through. Read-only members and "
+        "downloads still get only known clinical words.",
+    )
 
     team_path = "pk"
     objects = TeamQuerySet.as_manager()
@@ -174,6 +182,18 @@ class Token(Identified):
     @property
     def has_expired(self) -> bool:
         return self.expires_at <= timezone.now()
+
+
+class Submission(models.Model):
+    """A form that has been sent, remembered for a while so that a repeat does nothing."""
+
+    digest = models.CharField(primary_key=True, max_length=64)
+    created_at = models.DateTimeField(default=timezone.now)
+    # Where it led. Empty while it is being answered.
+    location = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Form sent at {self.created_at}"
 
 
 class RecoveryCode(Identified):

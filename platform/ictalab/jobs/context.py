@@ -75,6 +75,15 @@ class JobContext:
         return _extrapolate(since, done=fraction - start, left=1 - fraction)
 
     @contextmanager
+    def saving(self) -> Iterator[None]:
+        """Save a step on the way, in a transaction, unless the job is no longer ours."""
+        patiently(self.still_ours.exists)
+        with transaction.atomic():
+            if not self.still_ours.select_for_update(no_key=True).exists():
+                raise Interrupted
+            yield
+
+    @contextmanager
     def finishing(self) -> Iterator[None]:
         """Save the results in the one transaction that also marks the job finished."""
         patiently(self.still_ours.exists)

@@ -6,6 +6,8 @@ from typing import TypeVar
 
 from django.utils.module_loading import autodiscover_modules
 
+from ictalab.accounts.permissions import Ability
+
 Handler = TypeVar("Handler", bound=Callable[..., None])
 
 
@@ -16,6 +18,7 @@ class Kind:
     express: bool
     needs_room: bool
     quiet: bool
+    ability: Ability
 
 
 _kinds: dict[str, Kind] = {}
@@ -30,6 +33,7 @@ def job_kind(
     express: bool = False,
     needs_room: bool = True,
     quiet: bool = False,
+    ability: Ability = Ability.RESEARCH,
 ) -> Callable[[Handler], Handler]:
     """Declare ``handler(context, **arguments)`` as what a job of this kind does.
 
@@ -44,10 +48,11 @@ def job_kind(
         keeps free of training.
     needs_room : False if it stores next to nothing, and so may run when storage is full.
     quiet : A page starts it by itself, so its end is no news.
+    ability : What its owner needs to stop it or try it again. Others need to be researchers.
     """
 
     def register(handler: Handler) -> Handler:
-        _kinds[name] = Kind(handler, clean_up, express, needs_room, quiet)
+        _kinds[name] = Kind(handler, clean_up, express, needs_room, quiet, ability)
         return handler
 
     return register

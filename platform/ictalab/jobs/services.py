@@ -1,5 +1,6 @@
 """Queueing, stopping, retrying and reordering jobs."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -53,9 +54,17 @@ def follow_with(job: Job, name: str) -> None:
     job.save(update_fields=["follow_up"])
 
 
+def ability_to_control(user: User | None, job: Job) -> Ability:
+    """What this user needs to stop the job or try it again."""
+    if user and job.created_by_id == user.pk:
+        with suppress(KeyError):  # A job may outlast its kind.
+            return find_kind(job.kind).ability
+    return Ability.RESEARCH
+
+
 def cancel(*, user: User | None, job: Job) -> None:
     """Stop a job and its parts. A job that has already ended stays as it is."""
-    require(user, job.team, Ability.RESEARCH)
+    require(user, job.team, ability_to_control(user, job))
     whole = job.parent or job
     with transaction.atomic():
         was_active = end_badly(whole, State.CANCELLED, note=f"Stopped by {_who(user)}.")
@@ -68,13 +77,16 @@ def cancel(*, user: User | None, job: Job) -> None:
 
 @transaction.atomic
 def retry(*, user: User | None, job: Job) -> None:
-    require(user, job.team, Ability.RESEARCH)
+    """The job becomes that of whoever tries it again: it has their rights, turn and name."""
+    require(user, job.team, ability_to_control(user, job))
     _lock(job)
     if not job.can_retry:
         raise InputError("Only a job that failed or was stopped can be tried again.")
     if find_kind(job.kind).needs_room:
         require_room(job.team_id)
     job.parts.all().delete()
+    if job.created_by != user:
+        job.created_by, job.priority = user, Priority.NORMAL
     job.state, job.queued_at = State.QUEUED, timezone.now()
     job.progress = job.interruptions = job.retries = 0
     job.error = job.message = ""

@@ -28,9 +28,10 @@ def visible_job(request: Request, job_id: UUID) -> Job:
 def panel_context(request: Request, job: Job) -> dict[str, Any]:
     if job.position is None:
         listing.place([job])
+    needed = services.ability_to_control(request.user, job)
     return {
         "job": job,
-        "can_control": abilities(request.user, job.team)["research"],
+        "can_control": abilities(request.user, job.team)[needed.name.lower()],
         "outage": job.is_active and listing.outage(),
         "links_to_log": request.path != job.get_absolute_url() and "log" not in request.GET,
     }

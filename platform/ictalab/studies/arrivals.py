@@ -20,6 +20,7 @@ from ictal.intervals import Interval
 from ictal.progress import Progress, silent
 from ictal.read import ByteSource, FileBytes, Recording, open_recording
 from ictal.read.byte_sources import blocks
+from ictalab.studies.models import CUT_SHORT
 from ictalab.studies.privacy import header_words
 
 _RECORDING_FIELD = (88, 80)
@@ -36,6 +37,8 @@ class Arrival(BaseModel):
     paths : Its main file, then the companions and sidecars. Never shown.
     needs_rate, lacks : Whether it waits for its rate, unit or channel names, and for which.
     name, patient, problem, notes : Fit to be shown.
+    grouped_as : The patient that its folder or name suggested, if it was kept apart instead.
+    cut_short : What its reader says if the file ends early.
     identity : Digests of the header's names and ids.
     duplicate_of : The name of the same file in the study, or earlier among these files.
     """
@@ -44,6 +47,8 @@ class Arrival(BaseModel):
     format: str
     name: str = ""
     patient: str = ""
+    grouped_as: str = ""
+    cut_short: str = ""
     checksum: str = ""
     identity: list[str] = []
     rate_hz: float | None = None
@@ -106,6 +111,14 @@ class Opened:
 @contextmanager
 def opened(arrival: Arrival, files: Files, progress: Progress = silent) -> Iterator[Opened]:
     """A converted copy lasts as long as the block."""
+    with _opened(arrival, files, progress) as found:
+        said = (*found.recording.header.warnings, *found.notes)
+        arrival.cut_short = next((text for text in said if CUT_SHORT in text), "")
+        yield found
+
+
+@contextmanager
+def _opened(arrival: Arrival, files: Files, progress: Progress) -> Iterator[Opened]:
     main = arrival.paths[0]
     table = read_channel_table({path: files[path] for path in arrival.paths if is_sidecar(path)})
     if arrival.format == "edf":

@@ -49,7 +49,7 @@ def add_recording(
     *, user: User | None, study: Study, arrival: Arrival, files: Files, progress: Progress = silent
 ) -> Recording:
     """Store a recording with the seizures that were found for it."""
-    require(user, study.team, Ability.RESEARCH)
+    require(user, study.team, Ability.SCREEN)
     with opened(arrival, files, portion(progress, 0, 0.3)) as found:
         recording = _reserve(user, study, arrival, found)
         try:
@@ -145,13 +145,14 @@ def _publish(user: User | None, recording: Recording, arrival: Arrival, is_synth
     if twin := ready.filter(checksum=recording.checksum).first():
         raise Duplicate(twin)
     taken = ready.filter(patient=recording.patient).values_list("name", flat=True)
-    recording.name, recording.is_ready = _free_name(arrival.name, taken), True
+    recording.name, recording.is_ready = free_name(arrival.name, taken), True
     recording.save(force_update=True)
     # What a worker that was killed had begun of the same file.
     unfinished = Recording.objects.filter(patient__study=study, is_ready=False)
     for earlier in unfinished.filter(checksum=recording.checksum):
         _withdraw(earlier)
-    if is_synthetic and not ready.exclude(pk=recording.pk).exists():
+    # Real recordings will follow in an inbox, and must not be called synthetic.
+    if is_synthetic and not study.is_inbox and not ready.exclude(pk=recording.pk).exists():
         study.is_synthetic = True
         study.save(update_fields=["is_synthetic"])
     if arrival.seizures is not None:
@@ -162,7 +163,7 @@ def _publish(user: User | None, recording: Recording, arrival: Arrival, is_synth
         store_fingerprint(recording, arrival.fingerprint)
 
 
-def _free_name(name: str, taken: Iterable[str]) -> str:
+def free_name(name: str, taken: Iterable[str]) -> str:
     used, path, number = {each.lower() for each in taken}, PurePosixPath(name), 1
     while name.lower() in used:
         number += 1

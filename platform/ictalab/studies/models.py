@@ -6,9 +6,13 @@ from itertools import pairwise
 from django.db import models
 from django.urls import reverse
 
+from ictal.core import times
 from ictal.intervals import Interval, unite
 from ictalab.accounts.models import Identified, Team, TeamQuerySet, User
 from ictalab.studies.wording_models import Wording as Wording  # Django finds models here.
+
+# The words in which every reader says so, also in the findings that earlier releases stored.
+CUT_SHORT = "cut short"
 
 
 def random_shift_days() -> int:
@@ -22,6 +26,11 @@ class Study(Identified):
     name = models.CharField(max_length=120)
     description = models.TextField(blank=True)
     is_synthetic = models.BooleanField(default=False)
+    is_inbox = models.BooleanField(
+        default=False, db_default=False, help_text="It takes what is dropped on the home page."
+    )
+    # Only ever raised, so that a code is not given to a second person after the first is deleted.
+    last_patient_number = models.PositiveIntegerField(default=0, db_default=0)
 
     team_path = "team"
     objects = TeamQuerySet.as_manager()
@@ -29,6 +38,11 @@ class Study(Identified):
     class Meta:
         ordering = ["name"]
         verbose_name_plural = "studies"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["team"], condition=models.Q(is_inbox=True), name="one_inbox_per_team"
+            )
+        ]
 
     def __str__(self) -> str:
         return self.name
@@ -203,9 +217,18 @@ class Recording(Identified):
     def faults(self) -> list[str]:
         """The kinds of its findings, with ``unit`` for one that is still to be set."""
         kinds = [finding["kind"] for finding in self.quality.get("findings", ())]
-        kinds += ["reader"] * bool(self.notes)
-        is_open = bool(self.unknown_units) and not self.unit
-        return list(dict.fromkeys(["unit"] * is_open + kinds))
+        if self.notes:
+            kinds.append("reader")
+        if self.unknown_units and not self.unit:
+            kinds.insert(0, "unit")
+        if self.is_cut_short:
+            kinds.insert(0, CUT_SHORT)
+        return list(dict.fromkeys(kinds))
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Its file ends before its header says it should, so some of the EEG is missing."""
+        return any(CUT_SHORT in finding for finding in self.findings)
 
     @property
     def shifted_start(self) -> datetime | None:
@@ -283,7 +306,7 @@ class Seizure(Identified):
         ordering = ["start_s"]
 
     def __str__(self) -> str:
-        return f"{self.start_s:g}–{self.end_s:g} s"
+        return times.span(self.start_s, self.end_s)
 
     @property
     def duration_s(self) -> float:

@@ -13,6 +13,7 @@ from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.studies import privacy
 from ictalab.studies.electrodes import electrodes_in
+from ictalab.studies.inbox import ability_to_sort
 from ictalab.studies.models import Patient, Recording, Study
 from ictalab.studies.recordings import erase, erase_label_files
 from ictalab.studies.services import checked_name, lock_study
@@ -34,6 +35,20 @@ def checked_code(code: str, identity_digests: Sequence[str] = ()) -> str:
 def patient_with_code(study: Study, code: str) -> Patient:
     """The patient of that code in any letter case, created if there is none. Lock the study."""
     return study.patients.filter(code__iexact=code).first() or study.patients.create(code=code)
+
+
+@transaction.atomic
+def reserve_codes(study: Study, count: int) -> list[str]:
+    """Codes that no patient has, and that no other call will ever return."""
+    locked = Study.objects.select_for_update(no_key=True).get(pk=study.pk)
+    taken = {code.lower() for code in study.patients.values_list("code", flat=True)}
+    codes: list[str] = []
+    while len(codes) < count:
+        locked.last_patient_number += 1
+        if (code := f"P{locked.last_patient_number:04}").lower() not in taken:
+            codes.append(code)
+    locked.save(update_fields=["last_patient_number"])
+    return codes
 
 
 @transaction.atomic
@@ -121,7 +136,7 @@ def _place(
 def move_recording(*, user: User | None, recording: Recording, name: str, code: str) -> None:
     """Rename a recording, or give it to another patient, who is created if need be."""
     study = recording.patient.study
-    require(user, study.team, Ability.RESEARCH)
+    require(user, study.team, ability_to_sort(study))
     lock_study(study)
     name = checked_name(name, "recording's name", 200)
     if "/" in name or "\\" in name:
@@ -133,10 +148,14 @@ def move_recording(*, user: User | None, recording: Recording, name: str, code: 
         patient = patient_with_code(study, checked_code(code, recording.identity_digests))
     if patient.recordings.filter(name__iexact=name).exclude(pk=recording.pk).exists():
         raise InputError(f"The patient “{patient}” already has a recording of that name.")
-    if patient != recording.patient:
+    former = recording.patient
+    if patient != former:
         recording.placed_at = None
     recording.name, recording.patient = name, patient
     recording.save(update_fields=["name", "patient", "placed_at"])
+    if study.is_inbox and not former.recordings.exists():
+        study.label_files.filter(patient=former).update(patient=patient)
+        _remove(former)
 
 
 @transaction.atomic
@@ -146,6 +165,10 @@ def delete_patient(*, user: User | None, patient: Patient) -> None:
     for recording in patient.recordings.all():
         erase(recording)
     erase_label_files(patient.study.label_files.filter(patient=patient))
+    _remove(patient)
+
+
+def _remove(patient: Patient) -> None:
     # Those who were one person through this patient stay one.
     others = Patient.objects.filter(same_person_as=patient)
     if heir := others.first():

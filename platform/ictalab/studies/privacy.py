@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import chain
@@ -57,6 +57,11 @@ def seem_one_person(first: Iterable[str], second: Iterable[str]) -> bool:
     return bool(ours & theirs) and (
         len(ours & theirs) >= _SHARED_BY_ONE_PERSON * min(len(ours), len(theirs))
     )
+
+
+def name_different_people(first: Sequence[str], second: Sequence[str]) -> bool:
+    """A header that names no one contradicts none."""
+    return bool(first and second) and not seem_one_person(first, second)
 
 
 def _digests(recordings: Q) -> Iterable[str]:

@@ -9,9 +9,10 @@ from ninja.pagination import paginate
 
 from ictal.intervals import Interval
 from ictal.labels import EventText
+from ictalab.accounts.models import Team
 from ictalab.jobs.api import JobOut
-from ictalab.studies.access import visible_study
-from ictalab.uploads import receiving, services
+from ictalab.studies.access import visible_patient, visible_study
+from ictalab.uploads import receiving, services, suggestions
 from ictalab.uploads.models import Stage, Upload
 from ictalab.uploads.views import visible_upload
 from ictalab.web.pages import Request
@@ -34,6 +35,10 @@ class FileIn(Schema):
 class UploadIn(Schema):
     files: list[FileIn]
 
+    @property
+    def manifest(self) -> list[tuple[str, int]]:
+        return [(file.path, file.size) for file in self.files]
+
 
 class UploadOut(Schema):
     id: UUID
@@ -42,7 +47,9 @@ class UploadOut(Schema):
     n_files: int
     size: int
     chunk_bytes: int
-    page: str = Field(alias="get_absolute_url")
+    page: str = Field(description="Where a person goes next. It may lead on to the viewer.")
+    is_direct: bool = Field(description="It is added and screened without a confirmation.")
+    study_id: UUID
     job: JobOut | None
 
 
@@ -78,7 +85,9 @@ class EntryOut(Schema):
     problem: str = Field(alias="arrival.problem")
     duplicate_of: str = Field(alias="arrival.duplicate_of")
     notes: list[str] = Field(alias="arrival.notes")
+    cut_short: str = Field(alias="arrival.cut_short", description="Set if the file ends early.")
     recording_id: UUID | None
+    suggested_patient_id: UUID | None = Field(description="Whose it may be, until that is said.")
 
 
 class LabelsOut(Schema):
@@ -92,11 +101,16 @@ class LabelsOut(Schema):
 
 
 class ReportOut(UploadOut):
+    not_screened: str = Field(description="Why a direct upload could not start the model.")
     recordings: list[EntryOut] = Field(alias="entries")
     label_files: list[LabelsOut] = Field(alias="remarks.label_files")
     ignored: list[tuple[str, str]] = Field(alias="remarks.ignored")
     warnings: list[str] = Field(alias="remarks.warnings")
     wordings: list[EventText] = Field(alias="remarks.wordings")
+
+
+class AnswerIn(Schema):
+    is_same_patient: bool
 
 
 class ConfirmationIn(Schema):
@@ -120,11 +134,30 @@ def list_uploads(request: Request, study_id: UUID) -> Any:
 @router.post("/studies/{uuid:study_id}/uploads", response=BegunOut)
 def begin_upload(request: Request, study_id: UUID, wanted: UploadIn) -> Any:
     """Declare files. Declaring the same ones again resumes their unfinished upload."""
-    upload: Any = receiving.begin_upload(
-        user=request.user,
-        study=visible_study(request.user, study_id),
-        files=[(file.path, file.size) for file in wanted.files],
-    )
+    study = visible_study(request.user, study_id)
+    upload = receiving.begin_upload(user=request.user, study=study, files=wanted.manifest)
+    return _with_declared(upload, wanted)
+
+
+@router.post("/teams/{uuid:team_id}/uploads", response=BegunOut)
+def begin_team_upload(request: Request, team_id: UUID, wanted: UploadIn) -> Any:
+    """Declare files that need no study. Once they are finished, each recording becomes a new
+    patient of the team's inbox, and the team's default model runs on it."""
+    team = get_object_or_404(Team.objects.visible_to(request.user), pk=team_id)
+    upload = receiving.begin_team_upload(user=request.user, team=team, files=wanted.manifest)
+    return _with_declared(upload, wanted)
+
+
+@router.post("/patients/{uuid:patient_id}/uploads", response=BegunOut)
+def begin_patient_upload(request: Request, patient_id: UUID, wanted: UploadIn) -> Any:
+    """Declare further recordings of a patient. The team's default model runs on them."""
+    patient = visible_patient(request.user, patient_id)
+    files = wanted.manifest
+    upload = receiving.begin_patient_upload(user=request.user, patient=patient, files=files)
+    return _with_declared(upload, wanted)
+
+
+def _with_declared(upload: Any, wanted: UploadIn) -> Any:
     by_path = {file.path: file for file in upload.files.prefetch_related("chunks")}
     upload.declared = [by_path[receiving.plain_path(file.path)] for file in wanted.files]
     return upload
@@ -155,7 +188,7 @@ def put_chunk(request: Request, upload_id: UUID, file_id: UUID, number: int, sha
 @router.post("/uploads/{uuid:upload_id}/finish", response={202: UploadOut})
 def finish_upload(request: Request, upload_id: UUID) -> Any:
     """Have a worker check and group the files. The stage then becomes `review`, or `done` if
-    there is nothing to add."""
+    there is nothing to add. A direct upload stops at `review` only if it has a question."""
     upload = visible_upload(request, upload_id)
     receiving.finish_upload(user=request.user, upload=upload)
     return Status(202, upload)
@@ -173,6 +206,18 @@ def confirm_upload(request: Request, upload_id: UUID, wanted: ConfirmationIn) ->
     upload = visible_upload(request, upload_id)
     services.confirm_upload(user=request.user, upload=upload, **dict(wanted))
     return Status(202, upload)
+
+
+@router.put("/uploads/{uuid:upload_id}/suggestions/{uuid:patient_id}", response=ReportOut)
+def answer_suggestion(
+    request: Request, upload_id: UUID, patient_id: UUID, wanted: AnswerIn
+) -> Upload:
+    """Say whether the recordings with this `suggested_patient_id` are that patient's."""
+    upload, patient = visible_upload(request, upload_id), visible_patient(request.user, patient_id)
+    suggestions.answer_suggestion(
+        user=request.user, upload=upload, patient=patient, is_same=wanted.is_same_patient
+    )
+    return upload
 
 
 @router.delete("/uploads/{uuid:upload_id}", response={204: None})

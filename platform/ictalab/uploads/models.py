@@ -6,8 +6,9 @@ from django.urls import reverse
 from django.utils import timezone
 
 from ictalab.accounts.models import Identified, TeamQuerySet, User
+from ictalab.accounts.permissions import Ability
 from ictalab.jobs.models import Job
-from ictalab.studies.models import Recording, Study
+from ictalab.studies.models import Patient, Recording, Study
 
 if TYPE_CHECKING:
     from ictalab.studies.arrivals import Arrival
@@ -37,6 +38,13 @@ class Upload(Identified):
     touched_at = models.DateTimeField(default=timezone.now, db_index=True)
     stored_remarks = models.JSONField(default=dict)
     n_failed = models.IntegerField(default=0)
+    # It is added without a confirmation where it leaves no doubt, and is then screened.
+    is_direct = models.BooleanField(default=False, db_default=False)
+    not_screened = models.TextField(
+        blank=True, db_default="", help_text="Why no model was started."
+    )
+    # Whose recordings these are, if the sender has said so.
+    patient = models.ForeignKey(Patient, models.SET_NULL, null=True, related_name="+")
 
     team_path = "study__team"
     objects = TeamQuerySet.as_manager()
@@ -49,6 +57,16 @@ class Upload(Identified):
 
     def get_absolute_url(self) -> str:
         return reverse("uploads:detail", args=[self.pk])
+
+    @property
+    def page(self) -> str:
+        """Where its sender goes once the files have arrived."""
+        return reverse("uploads:open" if self.is_direct else "uploads:detail", args=[self.pk])
+
+    @property
+    def ability(self) -> Ability:
+        """What it takes to send, confirm or discard it."""
+        return Ability.SCREEN if self.is_direct else Ability.RESEARCH
 
     @property
     def object_prefix(self) -> str:
@@ -108,6 +126,8 @@ class Entry(Identified):
     # Chosen by the user, and not yet read.
     is_pending = models.BooleanField(default=False)
     recording = models.ForeignKey(Recording, models.CASCADE, null=True, related_name="+")
+    # Whose it may be, until someone says whether it is.
+    suggested_patient = models.ForeignKey(Patient, models.SET_NULL, null=True, related_name="+")
 
     class Meta:
         ordering = ["number"]

@@ -14,11 +14,12 @@ from django.utils import timezone
 from ictal import limits
 from ictal.errors import InputError
 from ictal.read.header import looks_like_edf, read_header
-from ictalab.accounts.models import User
+from ictalab.accounts.models import Team, User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.jobs.quotas import require_room
 from ictalab.studies import privacy
-from ictalab.studies.models import Study
+from ictalab.studies.inbox import inbox_of
+from ictalab.studies.models import Patient, Study
 from ictalab.studies.services import lock_study
 from ictalab.uploads.chunks import store_chunk
 from ictalab.uploads.models import Stage, Upload, UploadedFile
@@ -43,13 +44,43 @@ def begin_upload(*, user: User, study: Study, files: Sequence[tuple[str, int]]) 
     The upload's files are numbered by path, whatever order they are declared in.
     """
     require(user, study.team, Ability.RESEARCH)
+    return _begin(user, study, files, is_direct=False)
+
+
+@transaction.atomic
+def begin_team_upload(*, user: User, team: Team, files: Sequence[tuple[str, int]]) -> Upload:
+    """The recordings become new patients of the team's inbox, and its default model runs."""
+    return _begin(user, inbox_of(user=user, team=team), files, is_direct=True)
+
+
+@transaction.atomic
+def begin_patient_upload(
+    *, user: User, patient: Patient, files: Sequence[tuple[str, int]]
+) -> Upload:
+    """The recordings join this patient's, and the team's default model runs."""
+    require(user, patient.study.team, Ability.SCREEN)
+    return _begin(user, patient.study, files, is_direct=True, patient=patient)
+
+
+def _begin(
+    user: User,
+    study: Study,
+    files: Sequence[tuple[str, int]],
+    *,
+    is_direct: bool,
+    patient: Patient | None = None,
+) -> Upload:
     manifest = sorted((plain_path(path), size) for path, size in files)
     _check_limits(manifest)
     lock_study(study)
     upload, is_new = study.uploads.get_or_create(
+        is_direct=is_direct,
+        patient=patient,
         created_by=user,
         stage=Stage.RECEIVING,
-        manifest_digest=privacy.digest(json.dumps(manifest)),
+        manifest_digest=privacy.digest(
+            json.dumps([str(patient.pk), manifest] if patient else manifest)
+        ),
         defaults={
             "n_files": len(manifest),
             "size": sum(size for _, size in manifest),
@@ -99,7 +130,7 @@ def receive_chunk(
 ) -> None:
     """Store a chunk whose SHA-256 is right, in place of any earlier one of that number."""
     upload = file.upload
-    require(user, upload.study.team, Ability.RESEARCH)
+    require(user, upload.study.team, upload.ability)
     if upload.stage != Stage.RECEIVING:
         raise InputError("This upload is complete, and takes no more chunks.")
     if file.problem:
@@ -149,11 +180,14 @@ def _refuse_impossible_header(file: UploadedFile, content: bytes) -> None:
 @transaction.atomic
 def finish_upload(*, user: User, upload: Upload) -> None:
     """Have a worker check the files. Saying so twice does no harm."""
-    require(user, upload.study.team, Ability.RESEARCH)
+    require(user, upload.study.team, upload.ability)
     lock(upload)
     if upload.stage != Stage.RECEIVING:
         return
     for file in upload.files.annotate(n_received=Count("chunks")):
         if file.n_received < file.n_chunks:
             raise InputError(f"{file} still lacks {file.n_chunks - file.n_received:,} chunks.")
-    start_job(user, upload, Stage.CHECKING, "uploads.check", "Check uploaded files")
+    if upload.is_direct:
+        start_job(user, upload, Stage.CHECKING, "uploads.check_and_add", "Add recordings")
+    else:
+        start_job(user, upload, Stage.CHECKING, "uploads.check", "Check uploaded files")

@@ -15,7 +15,7 @@ from ictal.convert.columns import checked_names
 from ictal.errors import InputError
 from ictal.read import VOLTAGE_UNITS
 from ictalab.accounts.models import User
-from ictalab.accounts.permissions import Ability, require
+from ictalab.accounts.permissions import require
 from ictalab.jobs import services as jobs
 from ictalab.jobs.erasure import erase_later
 from ictalab.jobs.models import ACTIVE
@@ -43,7 +43,7 @@ def start_job(user: User | None, upload: Upload, stage: Stage, kind: str, title:
         kind=kind,
         title=f"{title}: {upload.study}",
         arguments={"upload_id": str(upload.pk)},
-        page=upload.get_absolute_url(),
+        page=upload.page,
     )
     upload.save()
     if earlier:
@@ -69,10 +69,23 @@ def confirm_upload(
     rate_hz, unit, channel_names : For the texts and arrays that do not state them.
     review_labels : Save no seizures yet: every label file waits for its preview.
     """
-    require(user, upload.study.team, Ability.RESEARCH)
+    require(user, upload.study.team, upload.ability)
     lock(upload)
     if upload.stage != Stage.REVIEW:
         raise InputError("This upload is not waiting to be confirmed.")
+    choose_entries(upload, patients, rate_hz, unit, channel_names, review_labels)
+    start_job(user, upload, Stage.ADDING, "uploads.add", "Add recordings")
+
+
+def choose_entries(
+    upload: Upload,
+    patients: Mapping[UUID, str] | None = None,
+    rate_hz: float | None = None,
+    unit: str = "",
+    channel_names: Sequence[str] = (),
+    review_labels: bool = False,
+) -> None:
+    """Mark the entries that are to be read. The caller saves the upload."""
     entries = {entry.pk: entry for entry in upload.entries.all() if entry.arrival.can_be_added}
     if patients is None:
         patients = {pk: entry.arrival.patient for pk, entry in entries.items()}
@@ -101,8 +114,7 @@ def confirm_upload(
         entry.is_pending = True
         entry.keep_arrival()
     Entry.objects.bulk_update(entries.values(), ["stored_arrival", "is_pending"], batch_size=500)
-    _follow_codes(upload, became)
-    start_job(user, upload, Stage.ADDING, "uploads.add", "Add recordings")
+    follow_codes(upload, became)
 
 
 def _complete(
@@ -131,7 +143,7 @@ def _checked_rate(rate_hz: float | None, what: str) -> float:
     return rate_hz
 
 
-def _follow_codes(upload: Upload, became: dict[str, set[str]]) -> None:
+def follow_codes(upload: Upload, became: dict[str, set[str]]) -> None:
     """Let what was said of a suggested patient hold for the code that the user gave instead."""
     remarks = upload.remarks
     remarks.same_person = {
@@ -155,6 +167,7 @@ def close(upload: Upload) -> None:
     entries = list(upload.entries.all())
     for entry in entries:
         entry.arrival.paths, entry.arrival.identity, entry.arrival.channel_names = [], [], []
+        entry.arrival.grouped_as = ""
         entry.keep_arrival()
     Entry.objects.bulk_update(entries, ["stored_arrival"], batch_size=500)
     for labels in upload.remarks.label_files:
@@ -168,7 +181,7 @@ def close(upload: Upload) -> None:
 @transaction.atomic
 def discard_upload(*, user: User | None, upload: Upload) -> None:
     """Recordings that have been added already stay."""
-    require(user, upload.study.team, Ability.RESEARCH)
+    require(user, upload.study.team, upload.ability)
     if upload.job:  # First, as a job that finishes locks itself before its upload.
         upload.job.delete()
     erase_later(upload.object_prefix)

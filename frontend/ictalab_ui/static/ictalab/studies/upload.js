@@ -4,6 +4,7 @@ import { Refusal, Transfer } from "./transfer.js";
 const root = document.getElementById("uploader");
 const part = (name) => root.querySelector(`[data-part="${name}"]`);
 let transfer = null;
+let waitingForTeam = null;
 
 if (!crypto.subtle) {
   show("Browsers compute checksums only on secure pages. Open Ictalab through https:// or on localhost.");
@@ -21,6 +22,7 @@ for (const button of root.querySelectorAll("[data-opens]")) {
   button.addEventListener("click", () => document.getElementById(button.dataset.opens).click());
   button.disabled = false; // Only now would a choice be heard.
 }
+part("send")?.addEventListener("click", () => start(waitingForTeam));
 part("pause").addEventListener("click", () => transfer?.stop());
 
 // The whole window takes a drop, so that a near miss does not open the file instead.
@@ -63,8 +65,16 @@ async function start(chosen) {
   if (transfer || !crypto.subtle) return;
   const files = chosen.filter(({ path }) => !path.split("/").some((name) => name.startsWith(".")));
   if (!files.length) return show("There are no files in what you chose.");
+  // With several teams there is no default: a slip would show a patient to the wrong people.
+  const url = part("team") ? part("team").value : root.dataset.url;
+  if (!url) {
+    waitingForTeam = files;
+    part("team").focus();
+    return show("Choose the team that these files are for, then press Send.");
+  }
+  waitingForTeam = null;
   const began = performance.now();
-  transfer = new Transfer(root.dataset.url, files, (state) => tell(state, began));
+  transfer = new Transfer(url, files, (state) => tell(state, began));
   show("");
   part("title").textContent = `Uploading ${files.length.toLocaleString("en")} file${files.length === 1 ? "" : "s"}`;
   tell({ sent: 0, total: transfer.total, resumed: 0 }, began);
@@ -82,6 +92,7 @@ async function start(chosen) {
 function show(problem) {
   part("problem").textContent = problem;
   part("problem").hidden = !problem;
+  if (part("send")) part("send").hidden = !waitingForTeam;
   part("chooser").hidden = Boolean(transfer);
   part("progress").hidden = !transfer;
 }
