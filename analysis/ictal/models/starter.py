@@ -23,13 +23,13 @@ from ictal.models.validation import evaluate_model
 from ictal.predictions import Evaluation, RecordingPredictions
 from ictal.progress import Progress, portion, silent
 
-_PHYSIONET_TERMS = "Open access on PhysioNet, under the terms of its page there."
+_PHYSIONET_TERMS = "Open Data Commons Attribution License 1.0."
 CREDITS = {
     "chbmit": Credit(
         name="CHB-MIT Scalp EEG Database",
         source="Shoeb 2009, PhysioNet, doi:10.13026/C2K01R. Labelled at Children's Hospital "
         "Boston. Excerpts around seizures.",
-        terms="Open Data Commons Attribution License 1.0.",
+        terms=_PHYSIONET_TERMS,
     ),
     "healthy": Credit(
         name="EEG During Mental Arithmetic Tasks",
