@@ -29,6 +29,7 @@ for app in (
     "experiments",
     "registry",
     "detections",
+    "trends",
     "review",
     "demo",
 ):

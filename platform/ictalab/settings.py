@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "ictalab.experiments",
     "ictalab.registry",
     "ictalab.detections",
+    "ictalab.trends",
     "ictalab.review",
     "ictalab.demo",
 ]

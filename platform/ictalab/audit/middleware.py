@@ -23,7 +23,10 @@ UNRECORDED = {
     *("accounts:sign-in", "accounts:second-step", "accounts:sign-on-return", "accounts:reset"),
 }
 # These only fill a cache.
-_READING = {"POST /recordings/{recording_id}/spectrogram"}
+_READING = {
+    "POST /recordings/{recording_id}/spectrogram",
+    "POST /recordings/{recording_id}/trends",
+}
 # One file comes as hundreds of these.
 _REPETITIVE = {"PUT /uploads/{upload_id}/files/{file_id}/chunks/{number}"}
 _DELETING = re.compile(r"delete|discard|erase|remove")

@@ -178,8 +178,13 @@ _ROUTES = {
     "List of detection batches": ["detections:batches", "GET /studies/{}/batches"],
     "Detection batch": ["detections:batch", "GET /batches/{}", "GET /batches/{}/recordings"],
     "Delete a detection batch": ["detections:delete-batch", "DELETE /batches/{}"],
-    "List of detection rules": ["GET /studies/{}/detection-rules"],
-    "Add a detection rule": ["POST /studies/{}/detection-rules"],
+    "Default model and screening": [
+        *("detections:team", "GET /teams/{}/default-model", "PUT /teams/{}/default-model"),
+    ],
+    "List of alerts": ["GET /alerts"],
+    "Dismiss alerts": ["detections:dismiss-alerts", "POST /alerts/dismiss"],
+    "List of detection rules": ["GET /studies/{}/detection-rules", "GET /teams/{}/detection-rules"],
+    "Add a detection rule": ["POST /studies/{}/detection-rules", "POST /teams/{}/detection-rules"],
     "Delete a detection rule": ["detections:delete-rule", "DELETE /detection-rules/{}"],
     "Recording's detections": [
         *("detections:screening", "GET /screenings/{}", "GET /screenings/{}/detections"),
@@ -192,6 +197,7 @@ _ROUTES = {
     # Review
     "EEG viewer": ["review:viewer", "GET /recordings/{}/review"],
     "EEG traces": ["GET /recordings/{}/traces"],
+    "Trends": ["GET /recordings/{}/trends", "POST /recordings/{}/trends"],
     "Spectrogram": ["GET /recordings/{}/spectrogram", "POST /recordings/{}/spectrogram"],
     "Recording's summary": ["review:summary", "GET /recordings/{}/summary"],
     "Say whether a recording is reviewed": ["review:complete", "PUT /recordings/{}/review"],

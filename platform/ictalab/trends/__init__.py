@@ -1,0 +1,1 @@
+"""Each recording's quantitative trends, computed once by a worker and stored for zooming."""
