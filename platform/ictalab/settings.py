@@ -72,6 +72,7 @@ MIDDLEWARE = [
     "ictalab.accounts.sessions.EndIdleSessions",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "ictalab.web.middleware.RefuseNul",
+    "ictalab.accounts.submissions.TakeFormsOnce",
     "ictalab.audit.middleware.RecordAccess",
     "axes.middleware.AxesMiddleware",
     "ictalab.web.middleware.ExplainBadInput",

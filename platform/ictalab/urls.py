@@ -1,12 +1,13 @@
 from django.urls import include, path
-from django.views.generic import RedirectView
 
 from ictalab.api import api
+from ictalab.home.views import help_page, home
 from ictalab.operations.health import healthz, livez
 from ictalab.operations.metrics import metrics
 
 urlpatterns = [
-    path("", RedirectView.as_view(pattern_name="studies:list"), name="home"),
+    path("", home, name="home"),
+    path("help/", help_page, name="help"),
     path("healthz", healthz, name="healthz"),
     path("livez", livez, name="livez"),
     path("metrics", metrics, name="metrics"),

@@ -1,5 +1,7 @@
 """These serve the pages from this process, so that a test can change the settings."""
 
+from urllib.parse import urlsplit
+
 import pytest
 from playwright.sync_api import expect
 from pytest_django.live_server_helper import LiveServer
@@ -56,7 +58,7 @@ def test_someone_connects_sign_on_adds_a_second_step_and_comes_back(visitor, set
         authorise()
         visitor.get_by_label("Code").fill(recovery[0])
         visitor.keyboard.press("Enter")
-        visitor.wait_for_url("**/studies/")
+        visitor.wait_for_url(lambda url: urlsplit(url).path == "/")
 
 
 def test_a_page_that_only_polls_is_signed_out_and_keys_put_that_off(visitor, settings):

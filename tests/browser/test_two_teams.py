@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from urllib.parse import urlsplit
 
 import pandas as pd
 from playwright.sync_api import expect
@@ -47,7 +48,7 @@ def found_team(founder, newcomer, name):
     newcomer.get_by_label("E-mail address").fill("second-hospital@example.org")
     newcomer.get_by_label("Password").fill(PASSWORD)
     click(newcomer, "Create account")
-    newcomer.wait_for_url("**/studies/")
+    newcomer.wait_for_url(lambda url: urlsplit(url).path == "/")
     founder.reload()
     with founder.expect_navigation():
         click(founder, "Leave")

@@ -129,7 +129,7 @@ def create_first_administrator(page, installation):
     page.get_by_label("Password").fill(PASSWORD)
     page.get_by_label("Team name").fill("Neurology")
     page.get_by_role("button", name="Create account").click()
-    page.wait_for_url("**/studies/")
+    page.wait_for_url(f"{installation.url}/")
 
 
 def sign_in(page, installation, email=EMAIL):
@@ -137,7 +137,7 @@ def sign_in(page, installation, email=EMAIL):
     page.get_by_label("E-mail address").fill(email)
     page.get_by_label("Password").fill(PASSWORD)
     page.get_by_role("button", name="Sign in").click()
-    page.wait_for_url("**/studies/")
+    page.wait_for_url(f"{installation.url}/")
 
 
 @pytest.fixture(scope="session")

@@ -119,9 +119,12 @@ class Api:
         assert answer.status_code in np.atleast_1d(status), answer.content
         return answer.json() if answer.content else None
 
-    def begin(self, study, files):
+    def begin(self, place, files):
+        """``place`` is a study, a team or a patient."""
         manifest = [{"path": path, "size": len(content)} for path, content in files.items()]
-        return self("POST", f"/studies/{study.pk}/uploads", {"files": manifest})
+        return self(
+            "POST", f"/{place._meta.verbose_name_plural}/{place.pk}/uploads", {"files": manifest}
+        )
 
     def put_chunk(self, upload, file, number, content, checksum=None):
         return self.client.put(
@@ -131,9 +134,9 @@ class Api:
             content_type="application/octet-stream",
         )
 
-    def send(self, study, files):
+    def send(self, place, files):
         """Send ``{path: bytes}`` in full, and return the upload's path in the API."""
-        upload = self.begin(study, files)
+        upload = self.begin(place, files)
         length = upload["chunk_bytes"]
         for file, content in zip(upload["files"], files.values(), strict=True):
             for number, start in enumerate(range(0, len(content), length)):

@@ -147,6 +147,8 @@ def _furnish(folder, word, third):
     validation = api("POST", f"/versions/{version.pk}/validations", {"study": str(study.pk)})
     arriving = _write(folder / "new.edf", seed + 3, typed).read_bytes()
     checked = api.send(study, {f"{typed}/{typed}.edf": arriving})
+    pair = (_write(folder / f"{n}.edf", seed + n, typed).read_bytes() for n in (4, 5))
+    dropped = api.send(team, {f"{typed}/{typed}{n}.edf": one for n, one in enumerate(pair)})
     _run_jobs()
 
     sweep = labelled | {"spec": spec, "grid": {"seed": [1, 2]}}
@@ -201,6 +203,8 @@ def _furnish(folder, word, third):
         "file": upload["files"][0]["id"],
         "checked_upload": checked.split("/")[-1],
         "entry": api("GET", checked)["recordings"][0]["id"],
+        "dropped": dropped.split("/")[-1],
+        "suggested_patient": api("GET", dropped)["recordings"][1]["suggested_patient_id"],
         "word": word,
         "meaning": _field_name("text", typed),
         "study_name": study.name,

@@ -18,7 +18,7 @@ UNRECORDED = {
     *("healthz", "livez", "metrics", "accounts:session"),
     # These show a job's progress, or nothing of any team's.
     *("jobs:panel", "jobs:news", "jobs:seen", "api:mark_jobs_seen"),
-    *("api:openapi-json", "api:openapi-view"),
+    *("api:openapi-json", "api:openapi-view", "help"),
     # These record for themselves, since nobody is signed in yet.
     *("accounts:sign-in", "accounts:second-step", "accounts:sign-on-return", "accounts:reset"),
 }
@@ -43,6 +43,7 @@ class RecordAccess:
     def __call__(self, request: Any) -> HttpResponseBase:
         with watching() as writes:
             response = self.get_response(request)
+        request.has_changed_data = writes.were_kept  # Such a form must not be taken again.
         if hasattr(request, "audit_subject") and isinstance(request.user, User):
             subject = request.audit_subject
             reads = request.method in ("GET", "HEAD") or operation_of(request) in _READING

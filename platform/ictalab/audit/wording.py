@@ -56,7 +56,8 @@ _ROUTES = {
     "Change a job's priority": ["jobs:priority", "PUT /jobs/{}/priority"],
     "E-mail about jobs": ["jobs:mail", "GET /jobs/mail", "PUT /jobs/mail"],
     # Studies
-    "List of studies": ["home", "studies:list", "GET /studies"],
+    "List of studies": ["studies:list", "GET /studies"],
+    "Home page": ["home"],
     "New study": ["studies:new", "POST /studies"],
     "Add the demonstration": ["demo:create", "POST /teams/{}/demonstration"],
     "Study": ["studies:detail", "GET /studies/{}"],
@@ -104,9 +105,12 @@ _ROUTES = {
     # Uploads
     "List of uploads": ["GET /studies/{}/uploads"],
     "New upload": ["uploads:new", "POST /studies/{}/uploads"],
+    "Upload to the inbox": ["POST /teams/{}/uploads"],
+    "Upload for a patient": ["uploads:for-patient", "POST /patients/{}/uploads"],
+    "Say whose uploaded recordings are": ["uploads:answer", "PUT /uploads/{}/suggestions/{}"],
     "Send a file": ["PUT /uploads/{}/files/{}/chunks/{}"],
     "Finish sending files": ["POST /uploads/{}/finish"],
-    "Upload": ["uploads:detail", "GET /uploads/{}"],
+    "Upload": ["uploads:detail", "uploads:open", "GET /uploads/{}"],
     "Add uploaded recordings": ["POST /uploads/{}/confirm"],
     "Discard an upload": ["uploads:discard", "DELETE /uploads/{}"],
     # Features

@@ -23,6 +23,7 @@ _DESCRIPTIONS: dict[str, Callable[[Any], str]] = {
     "accounts.Token": lambda row: f"{row.scope} token …{row.ending}",
     "accounts.Team": lambda row: (
         f"identified originals {'kept' if row.keeps_originals else 'not kept'}"
+        + (", clinical text kept" if row.keeps_clinical_text else "")
     ),
     "registry.Share": lambda row: f"sharing with {row}",
 }

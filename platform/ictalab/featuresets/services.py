@@ -79,19 +79,23 @@ def saved_recipes(user: User) -> QuerySet[SavedRecipe]:
     return SavedRecipe.objects.visible_to(user).filter(Q(owner=user) | Q(is_shared=True))
 
 
+@transaction.atomic
 def save_recipe(
     *, user: User, team: Team, name: str, recipe: Recipe, shared: bool | None
 ) -> SavedRecipe:
     """Saving under a name of one's own again replaces those settings, and ``None`` keeps their
     sharing."""
     require(user, team, Ability.RESEARCH)
-    sharing = {} if shared is None else {"is_shared": shared}
-    saved, _ = SavedRecipe.objects.update_or_create(
-        team=team,
-        owner=user,
-        name=_name(name, recipe),
-        defaults={"stored_recipe": recipe.model_dump(mode="json"), **sharing},
-    )
+    # Or two requests at once would both find no such name.
+    User.objects.select_for_update(no_key=True).get(pk=user.pk)
+    name = _name(name, recipe)
+    # An earlier release could save a name twice. The newest is the one that is replaced.
+    namesakes = SavedRecipe.objects.filter(team=team, owner=user, name=name)
+    saved = namesakes.order_by("created_at").last() or SavedRecipe(team=team, owner=user, name=name)
+    saved.stored_recipe = recipe.model_dump(mode="json")
+    if shared is not None:
+        saved.is_shared = shared
+    saved.save()
     return saved
 
 

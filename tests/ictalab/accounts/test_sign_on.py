@@ -43,9 +43,7 @@ def secret(people, team):
     return services.invite(user=people.administrator, team=team, role="reviewer").path.split("/")[2]
 
 
-@pytest.mark.parametrize(
-    ("wanted", "reached"), [("/teams/", "/teams/"), ("//example.org/", "/studies/")]
-)
+@pytest.mark.parametrize(("wanted", "reached"), [("/teams/", "/teams/"), ("//example.org/", "/")])
 def test_a_connected_account_signs_on_and_stays_on_this_host(
     client, provider, connected, wanted, reached
 ):

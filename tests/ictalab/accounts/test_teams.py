@@ -174,7 +174,7 @@ def test_a_refusal_is_shown_on_the_page_that_gave_a_link(client_of, people, team
 
 
 @pytest.mark.parametrize(
-    ("origin", "reached"), [("http://testserver/teams/", "/teams/"), ("", "/studies/")]
+    ("origin", "reached"), [("http://testserver/teams/", "/teams/"), ("", "/")]
 )
 def test_a_button_pressed_after_signing_out_leads_back_to_its_page(client, user, origin, reached):
     leave = f"/members/{user.memberships.get().pk}/remove/"

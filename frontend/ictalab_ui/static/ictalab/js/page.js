@@ -1,4 +1,5 @@
 // Behaviour that every page has, switched on by attributes in its markup.
+import "./drafts.js";
 import "./groups.js";
 import "./scrolling.js";
 import "./session.js";

@@ -1,0 +1,1 @@
+"""The page that everyone starts from, and the help."""
