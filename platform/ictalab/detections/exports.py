@@ -5,17 +5,20 @@ import io
 import zipfile
 from collections.abc import Iterable
 from functools import cache
+from itertools import zip_longest
 from pathlib import PurePosixPath
 
 from django.utils.text import slugify
 
 from ictal.labels import to_szcore_tsv
 from ictal.spreadsheet import as_text
-from ictalab.detections.models import Screening
+from ictalab.detections.models import Detection, Screening
 from ictalab.studies.exports import szcore_paths
 
 _MARKS = ("source", "model", "warnings")
 _NUMBERS = ("start_s", "end_s", "raised_s", "confidence")
+# Last, so that the columns of the first release keep their places.
+_TOLD = ("side", "region", "certainty")
 _NOTHING_FOUND = [*[""] * len(_NUMBERS), "bckg", ""]
 
 
@@ -37,8 +40,10 @@ def to_tsv(screening: Screening) -> bytes:
     ).splitlines()
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerow([*heading.split("\t"), *_MARKS])
-    writer.writerows([*row.split("\t"), *(m or "n/a" for m in _marks(screening))] for row in rows)
+    writer.writerow([*heading.split("\t"), *_MARKS, *_TOLD, "operating_point"])
+    for row, detection in zip_longest(rows, found):
+        ours = *_marks(screening), *_told(screening, detection)
+        writer.writerow([*row.split("\t"), *(cell or "n/a" for cell in ours)])
     return text.getvalue().encode()
 
 
@@ -46,14 +51,16 @@ def to_csv(screenings: Iterable[Screening]) -> bytes:
     """A recording in which nothing was found has one row of type ``bckg``, with no times."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(["recording", *_NUMBERS, "type", "explanation", *_MARKS])
+    writer.writerow(
+        ["recording", *_NUMBERS, "type", "explanation", *_MARKS, *_TOLD, "operating_point"]
+    )
     for screening in screenings:
-        rows = [
-            [*(round(getattr(one, name), 6) for name in _NUMBERS), "sz", one.explained]
-            for one in screening.detections.all()
-        ]
         name, marks = as_text(screening.recording.path), _marks(screening)
-        writer.writerows([name, *row, *marks] for row in rows or [_NOTHING_FOUND])
+        for one in screening.detections.all():
+            numbers = (round(getattr(one, column), 6) for column in _NUMBERS)
+            writer.writerow([name, *numbers, "sz", one.explained, *marks, *_told(screening, one)])
+        if not screening.detections.all():
+            writer.writerow([name, *_NOTHING_FOUND, *marks, *_told(screening, None)])
     return text.getvalue().encode("utf-8-sig")
 
 
@@ -84,6 +91,10 @@ def scores_csv(screening: Screening) -> bytes:
 
 def _marks(screening: Screening) -> tuple[str, str, str]:
     return "model", as_text(screening.model_label), as_text(" ".join(screening.warnings))
+
+
+def _told(screening: Screening, detection: Detection | None) -> list[str]:
+    return [*(getattr(detection, name, None) or "" for name in _TOLD), screening.operating_point]
 
 
 def _model_slug(screening: Screening) -> str:

@@ -1,11 +1,12 @@
 import io
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from django.db import models
 from django.urls import reverse
 from numpy.typing import NDArray
 
+from ictal.core import times
 from ictal.models import OPERATING_POINTS
 from ictalab import storage
 from ictalab.accounts.models import Identified, TeamQuerySet, User
@@ -94,6 +95,15 @@ class Screening(OfVersion):
         return end_s, score
 
 
+class DetectionQuerySet(TeamQuerySet["Detection"]):
+    def unjudged(self) -> Self:
+        """Those without a verdict, or whose verdicts have all been withdrawn."""
+        judged = Detection.objects.filter(
+            pk=models.OuterRef("pk"), verdicts__isnull=False, verdicts__withdrawn_at=None
+        )
+        return self.exclude(models.Exists(judged))
+
+
 class Detection(Identified):
     """A model's alarm. It is not a label."""
 
@@ -107,13 +117,13 @@ class Detection(Identified):
     explanation = models.JSONField(null=True)
 
     team_path = "screening__recording__patient__study__team"
-    objects = TeamQuerySet.as_manager()
+    objects = DetectionQuerySet.as_manager()
 
     class Meta:
         ordering = ["start_s"]
 
     def __str__(self) -> str:
-        return f"{self.start_s:g}–{self.end_s:g} s"
+        return times.span(self.start_s, self.end_s)
 
     @property
     def duration_s(self) -> float:
@@ -138,6 +148,12 @@ class Detection(Identified):
     def certainty(self) -> str | None:
         """High, moderate or low."""
         return (self.explanation or {}).get("certainty")
+
+    @property
+    def located(self) -> str:
+        """Such as "Left temporal, high certainty". Empty if the model tells neither."""
+        parts = self.location, self.certainty and f"{self.certainty} certainty"
+        return ", ".join(filter(None, parts)).capitalize()
 
     def leading(self, kind: str) -> list[dict[str, Any]]:
         """The few ``channels`` or ``features`` that drove it most."""

@@ -16,7 +16,7 @@ from ictalab.detections.screenings import erase
 from ictalab.jobs import services as jobs
 from ictalab.jobs.models import ACTIVE
 from ictalab.jobs.quotas import require_room
-from ictalab.registry.access import DETECT, open_version, require_operating_point, require_version
+from ictalab.registry.access import open_version, require_operating_point, require_version
 from ictalab.registry.defaults import default_of
 from ictalab.registry.models import ModelChoice, NamedModel, Version
 from ictalab.registry.suitability import problems_with, refuse_if_all
@@ -59,7 +59,7 @@ def draft_batch(
     operating_point: str = "",
 ) -> Draft:
     """Check the recordings' headers against a version, given by its number or an alias."""
-    require(user, study.team, DETECT)
+    require(user, study.team, Ability.SCREEN)
     version = require_version(study.team, model, selector)
     require_operating_point(version, operating_point)
     recordings = list(dict.fromkeys(ready_recordings(study) if recordings is None else recordings))
@@ -112,7 +112,7 @@ def screen_with_default(
     None if there are no such recordings. One that the model cannot run on gets its reason in the
     batch, so this raises ``InputError`` only while the default stands for no version.
     """
-    require(user, study.team, DETECT)
+    require(user, study.team, Ability.SCREEN)
     _check_recordings(study, recordings)
     default = default_of(study.team)
     if default.current_version is None:

@@ -1,9 +1,11 @@
 from ictal.errors import InputError
 from ictal.models import DEFAULT_OPERATING_POINT, Findings
+from ictalab.accounts.permissions import Ability
+from ictalab.detections import alerts
 from ictalab.detections.models import Batch, BatchItem, Screening
-from ictalab.detections.screenings import erase, store_screening
+from ictalab.detections.screenings import change_operating_point, erase, store_screening
 from ictalab.jobs.context import JobContext
-from ictalab.jobs.kinds import job_kind
+from ictalab.jobs.kinds import chore, job_kind
 from ictalab.registry.access import open_version, require_usable
 from ictalab.registry.models import Version
 from ictalab.studies.access import open_stored
@@ -12,9 +14,11 @@ from ictalab.studies.models import Recording
 _SYNTHETIC = "The model was trained on synthetic data, so its detections mean nothing in real EEG."
 _SEEN = "The model was trained on this recording, so it does better here than on a new one."
 
+chore(every_s=alerts.MAIL_EVERY.total_seconds())(alerts.send_mail)
+
 
 # Room is asked for in start_batch: a rule must not fail the upload that filled the storage.
-@job_kind("detections.batch", express=True, needs_room=False)
+@job_kind("detections.batch", express=True, needs_room=False, ability=Ability.SCREEN)
 def run_batch(context: JobContext, batch_id: str) -> None:
     batch = Batch.objects.select_related("study__team").get(pk=batch_id)
     waiting = batch.items.filter(screening=None, problem="").values_list("pk", flat=True)
@@ -32,15 +36,17 @@ def screen(context: JobContext, item_id: str) -> None:
         return
     team, recording = item.batch.study.team, item.recording
     version = require_usable(team, item.batch.version_id)
-    if screening := _current(recording, version):
+    point = item.batch.operating_point
+    if (screening := _current(recording, version)) and point in ("", screening.operating_point):
         with context.finishing():
-            still_there.update(screening=screening)
+            _finish(item, screening)
         return
-    model, point = open_version(version), item.batch.operating_point
+    model = open_version(version)
     try:
         signal = open_stored(recording)
         findings = model.detect(signal, operating_point=point or None, progress=context.progress)
-        marks = [_SYNTHETIC] * version.is_synthetic + [_SEEN] * bool(model.trained_on(signal))
+        marks = {_SYNTHETIC: version.is_synthetic, _SEEN: model.trained_on(signal)}
+        warnings = [*(text for text, applies in marks.items() if applies), *findings.warnings]
     except InputError as error:
         with context.finishing():
             still_there.update(problem=str(error))
@@ -55,22 +61,30 @@ def screen(context: JobContext, item_id: str) -> None:
         # changed meanwhile, the item still waits, and the batch queues it again.
         locked = Recording.objects.select_for_update(no_key=True)
         if locked.filter(pk=recording.pk, content_key=recording.content_key).first():
-            screening = _current(recording, version) or _keep(item, version, findings, marks)
-            still_there.update(screening=screening)
+            screening = _current(recording, version) or _keep(item, version, findings, warnings)
+            if point not in ("", screening.operating_point):
+                change_operating_point(screening, findings, point, warnings)
+            _finish(item, screening)
+
+
+def _finish(item: BatchItem, screening: Screening) -> None:
+    BatchItem.objects.filter(pk=item.pk).update(screening=screening)
+    if item.batch.is_automatic:
+        alerts.alert_team(item.batch.study.team, screening)
 
 
 def _current(recording: Recording, version: Version) -> Screening | None:
     return recording.screenings.filter(version=version, content_key=recording.content_key).first()
 
 
-def _keep(item: BatchItem, version: Version, findings: Findings, marks: list[str]) -> Screening:
+def _keep(item: BatchItem, version: Version, findings: Findings, warnings: list[str]) -> Screening:
     erase(item.recording.screenings.filter(version=version))
     return store_screening(
         recording=item.recording,
         alarms=findings.alarms,
         end_s=findings.scores.end_s,
         score=findings.scores.score,
-        warnings=[*marks, *findings.warnings],
+        warnings=warnings,
         explanations=findings.explanations,
         job_id=item.batch.job_id,
         version=version,

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from ictalab.detections import views
+from ictalab.detections import team_views, views
 
 app_name = "detections"
 urlpatterns = [
@@ -13,4 +13,6 @@ urlpatterns = [
     path("screenings/<uuid:screening_id>/", views.screening_detail, name="screening"),
     path("screenings/<uuid:screening_id>/discard/", views.discard_screening, name="discard"),
     path("detection-rules/<uuid:rule_id>/delete/", views.delete_rule, name="delete-rule"),
+    path("teams/<uuid:team_id>/screening/", team_views.team_settings, name="team"),
+    path("alerts/dismiss/", team_views.dismiss_alerts, name="dismiss-alerts"),
 ]

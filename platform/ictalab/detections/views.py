@@ -1,4 +1,5 @@
 from typing import Any
+from urllib.parse import urlencode
 from uuid import UUID
 
 from django.contrib import messages
@@ -7,13 +8,12 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from ictalab.accounts.permissions import require
+from ictalab.accounts.permissions import Ability, require
 from ictalab.detections import access, services
 from ictalab.detections.forms import DetectionForm
 from ictalab.detections.timeline import timeline_of
 from ictalab.experiments.views.query import from_query
 from ictalab.jobs.models import ACTIVE
-from ictalab.registry.access import DETECT
 from ictalab.registry.models import Version
 from ictalab.studies.access import study_context, visible_study
 from ictalab.studies.models import Study
@@ -39,7 +39,7 @@ def overview(request: Request, study_id: UUID) -> HttpResponse:
         "batches": batches[:_RECENT_BATCHES],
         "n_batches": study.batches.count(),
         "any_active": study.batches.filter(job__state__in=ACTIVE).exists(),
-        "rules": access.rules_of(study),
+        "rules": access.rules_for(study),
         "has_models": Version.objects.usable_by(study.team).exists(),
     }
     return _render(request, study, "list", context)
@@ -72,8 +72,9 @@ def check(request: Request, study_id: UUID) -> HttpResponse:
 
 def _form(request: Request, study_id: UUID) -> DetectionForm:
     study = visible_study(request.user, study_id)
-    require(request.user, study.team, DETECT)
-    wanted = {"model": request.GET.get("model"), "recordings": request.GET.getlist("recording")}
+    require(request.user, study.team, Ability.SCREEN)
+    wanted: dict[str, Any] = {name: request.GET.get(name) for name in ("model", "operating_point")}
+    wanted["recordings"] = request.GET.getlist("recording")
     return DetectionForm(submitted(request), study, {k: v for k, v in wanted.items() if v})
 
 
@@ -97,10 +98,17 @@ def screening_detail(request: Request, screening_id: UUID) -> HttpResponse:
         "recording": screening.recording,
         "page": page,
         "is_explained": any(detection.explanation for detection in page),
+        "is_located": any(detection.location or detection.certainty for detection in page),
         "timeline": timeline_of(screening),
-        "has_card": screening.version_id
-        and Version.objects.usable_by(study.team).filter(pk=screening.version_id).exists(),
     }
+    usable = Version.objects.usable_by(study.team)
+    if screening.version_id and (version := usable.filter(pk=screening.version_id).first()):
+        again = {
+            "model": f"{version.model_id}:{version.number}",
+            "operating_point": screening.operating_point,
+            "recording": screening.recording_id,
+        }
+        context |= {"has_card": True, "again": urlencode(again)}
     return _render(request, study, "screening", context)
 
 
@@ -125,4 +133,6 @@ def delete_rule(request: Request, rule_id: UUID) -> HttpResponse:
     rule = access.visible_rule(request.user, rule_id)
     services.delete_rule(user=request.user, rule=rule)
     messages.success(request, f"{rule} no longer runs on new recordings.")
+    if rule.study_id is None:
+        return redirect("detections:team", rule.team_id)
     return redirect("detections:list", rule.study_id)

@@ -15,9 +15,6 @@ from ictalab.accounts.permissions import Ability, abilities, teams_where
 from ictalab.registry.models import NamedModel, ShippedFile, Validation, Version, VersionQuerySet
 from ictalab.studies.models import Study
 
-DETECT = Ability.LABEL
-"""Whoever may judge detections may also run a model."""
-
 
 def visible_versions(user: User) -> VersionQuerySet:
     versions = Version.objects.visible_to(user).select_related("model__team", "job")

@@ -1,11 +1,14 @@
 import pytest
 
 from ictal.synthetic import write_study
+from ictal.write import write_edf
 from ictalab.experiments.models import Run
 from ictalab.experiments.services import start_run
 from ictalab.registry.models import Version
 from ictalab.registry.versions import register_run
+from tests.support.cases import CHANNELS
 from tests.support.experiments import quick
+from tests.support.models import kept_samples
 from tests.support.registry import imported
 from tests.support.studies import Api, study_from
 
@@ -70,3 +73,15 @@ def other_folder(tmp_path_factory):
 @pytest.fixture
 def their_study(elsewhere, other_folder):
     return study_from(other_folder, elsewhere, "Their ward")
+
+
+@pytest.fixture
+def edf(tmp_path):
+    """Synthetic EEG with a seizure from 10 to 20 s. The gain makes each file another."""
+
+    def content(gain=1.0, channels=CHANNELS, seconds=24):
+        samples = gain * kept_samples()[: len(channels), : 256 * seconds]
+        write_edf(tmp_path / "one.edf", samples, 256, channels)
+        return (tmp_path / "one.edf").read_bytes()
+
+    return content

@@ -12,7 +12,6 @@ from epilepsy2bids.annotations import Annotations
 from ictal.errors import InputError
 from ictal.models import TrainedModel, load_model
 from ictal.read import open_recording
-from ictal.write import write_edf
 from ictalab import storage
 from ictalab.detections.models import Batch, Detection, Screening
 from ictalab.jobs.models import Job
@@ -26,20 +25,8 @@ from ictalab.studies.recordings import delete_recording
 from ictalab.studies.services import delete_study
 from tests.support.cases import CHANNELS
 from tests.support.experiments import untouched
-from tests.support.models import kept, kept_samples
+from tests.support.models import kept
 from tests.support.registry import fetched, imported
-
-
-@pytest.fixture
-def edf(tmp_path):
-    """Synthetic EEG with a seizure from 10 to 20 s. The gain makes each file another."""
-
-    def content(gain=1.0, channels=CHANNELS, seconds=24):
-        samples = gain * kept_samples()[: len(channels), : 256 * seconds]
-        write_edf(tmp_path / "one.edf", samples, 256, channels)
-        return (tmp_path / "one.edf").read_bytes()
-
-    return content
 
 
 @pytest.fixture

@@ -9,9 +9,10 @@ from ninja.pagination import paginate
 
 from ictal.errors import InputError
 from ictalab.detections import access, services
-from ictalab.detections.models import BatchItem, Rule
+from ictalab.detections.models import BatchItem
 from ictalab.jobs.api import JobOut
 from ictalab.registry.access import visible_model
+from ictalab.registry.models import ModelChoice
 from ictalab.studies.access import ready_recordings, visible_study
 from ictalab.web.pages import Request
 
@@ -21,6 +22,11 @@ router = Router()
 class RuleIn(Schema):
     model: UUID
     version: int | str = Field(description="A number or an alias.", examples=["approved"])
+    operating_point: str = Field(
+        "",
+        description="One of the card's `operating_points`: fewer-alarms, balanced or miss-less. "
+        "By default the model's own, and recordings that it has screened stay as they are.",
+    )
 
 
 class BatchIn(RuleIn):
@@ -41,6 +47,7 @@ class BatchOut(Schema):
     model_name: str
     version_number: int
     alias: str
+    operating_point: str
     is_automatic: bool
     job: JobOut
     n_recordings: int
@@ -60,15 +67,19 @@ class BatchItemOut(Schema):
         return item.screening.warnings if item.screening else []
 
 
-class RuleOut(Schema):
-    id: UUID
+class ChoiceOut(Schema):
     model_id: UUID
     version: str = Field(alias="selector")
+    operating_point: str
     current_number: int | None = Field(description="Null while paused: no version is available.")
 
     @staticmethod
-    def resolve_current_number(rule: Rule) -> int | None:
-        return rule.current_version.number if rule.current_version else None
+    def resolve_current_number(choice: ModelChoice) -> int | None:
+        return choice.current_version.number if choice.current_version else None
+
+
+class RuleOut(ChoiceOut):
+    id: UUID
 
 
 @router.post("/studies/{uuid:study_id}/batches/check", response=BatchCheckOut)
@@ -134,9 +145,13 @@ def delete_detection_rule(request: Request, rule_id: UUID) -> Any:
 
 
 def _chosen(request: Request, study_id: UUID, wanted: RuleIn) -> dict[str, Any]:
+    return {"study": visible_study(request.user, study_id), **chosen_model(request, wanted)}
+
+
+def chosen_model(request: Request, wanted: RuleIn) -> dict[str, Any]:
     return {
         "user": request.user,
-        "study": visible_study(request.user, study_id),
+        "operating_point": wanted.operating_point,
         "model": visible_model(request.user, wanted.model),
         "selector": str(wanted.version),
     }
