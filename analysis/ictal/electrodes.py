@@ -1,8 +1,9 @@
 """What a signal's label means: which electrodes it lies between, and whether it is EEG."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Sequence, Set
+from collections.abc import Collection, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -26,9 +27,9 @@ _SCALP = re.compile(
 )
 _NO_SUCH_SITE = re.compile(r"(?:C|FC|CP)(?:[7-9]|10)|O[3-8]|(?:FP|I|N)(?:[3-9]|10)|(?:FT|TP)[1-6]")
 _PREFIX = re.compile(r"(?i)^(?:(SEEG|IEEG|ECOG|DBS)|(SCALP)|EEG|POL|RAW)[\s_:.-]+(?=\S)")
-_OTHER_ORGAN = re.compile(r"ECG|EKG|EOG|EMG")
+_OTHER_ORGAN = re.compile(r"ECG|EKG|EOG|EMG|Э[КОМ]Г|[心肌眼筋][电電]")
 _NOT_EEG = re.compile(
-    r"ECG|EKG|EOG|EMG|SPO2|SAO2|CO2|PLETH|PHOT|TRIG|RESP|THOR|ABD|FLOW|SNORE|PULSE|^\$"
+    rf"{_OTHER_ORGAN.pattern}|SPO2|SAO2|CO2|PLETH|PHOT|TRIG|RESP|THOR|ABD|FLOW|SNORE|PULSE|^\$"
     r"|(?<![A-Z])(LOC|ROC|CHIN|VNS|HR|H\.R|PR|BP|IBI|BURSTS|SUPPR|STATUS|STIM?|EVENTS?|MARK(ER)?S?"
     r"|MKR?|DC|EXG|AUX|MISC|TEMP|TEMPERATURE|OSAT|OX|OXY|CHEST|NASAL|AIR|POSITION|BODY|LIGHT|LEG"
     r"|ACC|ACCEL|GYRO|GSR|PPG|MEG|DIG|SYNC|BEAT|BATTERY|COUNTER|CQ|IMP|IMPEDANCE|QUALITY)(?![A-Z])"
@@ -37,9 +38,15 @@ _CONTACT = re.compile(r"([A-Z][A-Z'_ -]*?)\d+")
 _NUMBERED = re.compile(r"(.*?)(\d{1,6})")
 _ALSO_BRAIN_REGIONS = re.compile(r"(LOC|ROC|HR|PR|ACC|AIR|OX)\d+(?:-\1\d+|-REF)?")
 _INPUT = re.compile(r"(?:E|EL|ELECTRODE|EEG|(?:EEG ?)?CH(?:AN(?:NEL)?)?)?[ _.#-]*")
-_OTHER_INPUT = re.compile(r"X|.+[ _.]CH(?:AN(?:NEL)?)?[ _.]*")
+_OTHER_INPUT = re.compile(
+    r"X|PG|(?:.+[ _.]CH(?:AN(?:NEL)?)?|ANALOG|DIGITAL|INPUT|SENSOR|OTHER|ADC|BIP|DIF)[ _.]*"
+)
+_WORD_IN_CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{4})(?=[A-Z])")
+# Typed on a Cyrillic or a Greek keyboard, C3 and T4 look the same as ever.
+_LOOK_ALIKES = str.maketrans("АМОРСТΑΜΟΡΤΖ", "AMOPCTAMOPTZ")
 _CONTACTS_ON_A_LEAD = 4
 _LETTERS_OF_A_LEAD = 5
+_FIRST_SPARE_INPUT = 20
 _SURE_SITES_OF_A_CAP = 5
 _ELECTRODES_OF_A_CAP = 8
 
@@ -80,7 +87,8 @@ def parse_label(label: str, *, modernise: bool = True) -> Derivation:
     is_contact, is_stated = bool(prefix and prefix[1]), bool(prefix and prefix.lastindex)
     text = text[prefix.end() :] if prefix else text
     text = _PREFIX.sub("", text) if is_stated else text
-    is_eeg = not (_OTHER_ORGAN if is_stated else _NOT_EEG).search(text.upper())
+    spaced = _WORD_IN_CAMEL_CASE.sub(" ", text).upper()
+    is_eeg = not (_OTHER_ORGAN if is_stated else _NOT_EEG).search(f"{text.upper()} {spaced}")
     meaning = _derivation(text, is_eeg, modernise and not is_contact)
     return replace(meaning, is_contact=is_contact and is_eeg)
 
@@ -124,7 +132,7 @@ def _split(text: str) -> list[str]:
 
 
 def _spell(name: str, modernise: bool) -> str:
-    upper = name.upper().strip(". ")
+    upper = unicodedata.normalize("NFKC", name).upper().strip(". ").translate(_LOOK_ALIKES)
     if modernise and upper in _OLD_NAMES:
         return _OLD_NAMES[upper]
     return upper if is_scalp(upper) else name.strip(". ")
@@ -159,6 +167,11 @@ def contacts_among(labels: Sequence[str]) -> frozenset[str]:
     return _evidence(tuple(labels)).contacts
 
 
+def is_eeg_assumed(labels: Sequence[str]) -> bool:
+    """Whether no label gives any evidence of EEG."""
+    return _evidence(tuple(labels)).is_assumed
+
+
 @lru_cache(maxsize=256)
 def _parse_labels(labels: tuple[str, ...]) -> tuple[Derivation, ...]:
     evidence, modernise = _evidence(labels), uses_scalp_names(labels)
@@ -173,11 +186,15 @@ def _parse_labels(labels: tuple[str, ...]) -> tuple[Derivation, ...]:
 
 @dataclass(frozen=True)
 class _Evidence:
-    """Each label as it is written, and the names in capitals that are contacts, and EEG."""
+    """Each label as it is written, and the names in capitals that are contacts, and EEG.
+
+    ``is_assumed`` if those are EEG only because nothing else is.
+    """
 
     written: tuple[Derivation, ...]
     contacts: frozenset[str]
     eeg: frozenset[str]
+    is_assumed: bool
 
 
 @lru_cache(maxsize=256)
@@ -205,12 +222,15 @@ def _evidence(labels: tuple[str, ...]) -> _Evidence:
     for label, meaning in zip(labels, written, strict=True):
         name = meaning.electrode.upper()
         says_eeg = not has_cap and re.search(r"(?<![A-Z])EEG(?![A-Z])", label.upper())
-        if name in on_scalp or (name in others and says_eeg):
+        # Some headsets put EEG before all that they send: “EEG.AF3”, but also “EEG.Interpolated”.
+        is_like_a_site = not scalp or _is_abbreviation(name.replace("EEG", ""))
+        if name in on_scalp or (name in others and says_eeg and is_like_a_site):
             eeg.add(name)
     # An amplifier's general inputs are extras beside named electrodes, and else are the EEG.
     names = (meaning.electrode.upper() for meaning in written)
     general = {name for name in names if re.fullmatch(r"EXG\D{0,9}\d+", name)}
-    return _Evidence(tuple(written), frozenset(contacts), frozenset(eeg or general or others))
+    eeg = eeg or general
+    return _Evidence(tuple(written), frozenset(contacts), frozenset(eeg or others), not eeg)
 
 
 def _is_cap(scalp: Set[str]) -> bool:
@@ -232,7 +252,7 @@ def _sort_names(
     if scalp and "03" not in names:
         scalp |= names & _OLD_NAMES.keys()
     rows = {
-        lead: numbered
+        lead: _without_spare_inputs(numbered)
         for lead, numbered in _by_lead(names).items()
         if lead and scalp & {*numbered.values()}
     }
@@ -242,11 +262,13 @@ def _sort_names(
     leads = {
         lead: {*numbered.values()}
         for lead, numbered in _by_lead(names - scalp).items()
-        if lead not in rows and not _INPUT.fullmatch(lead)
+        # Electrodes are counted from 1. Beside them, a count from 0 is that of a device's sensor.
+        if lead not in rows and not _INPUT.fullmatch(lead) and not (sure and 0 in numbered)
     }
     for lead, own in leads.items():
         fewest = 3 if _is_abbreviation(lead) else _CONTACTS_ON_A_LEAD
-        if len(own) >= fewest and not _OTHER_INPUT.fullmatch(lead):
+        is_long = len(own) >= (2 if _has_mirror(lead, leads) else fewest)
+        if is_long and not _OTHER_INPUT.fullmatch(lead):
             contacts |= own
     for _ in range(2):  # A lead that is told by itself is evidence about the others.
         for lead, row in rows.items():
@@ -271,6 +293,20 @@ def _by_lead(names: Set[str]) -> dict[str, dict[int, str]]:
         if match := _NUMBERED.fullmatch(name):
             leads[match[1]][int(match[2])] = name
     return leads
+
+
+def _without_spare_inputs(row: dict[int, str]) -> dict[int, str]:
+    """An amplifier's unused inputs, such as C129 to C256, make no lead of C3 and C4."""
+    is_joined = any(10 < number <= _FIRST_SPARE_INPUT for number in row)
+    return {n: name for n, name in row.items() if is_joined or n <= _FIRST_SPARE_INPUT}
+
+
+def _has_mirror(lead: str, leads: Collection[str]) -> bool:
+    """Whether the other hemisphere has its like: RH for LH, or B' for B. LAT is a leg muscle."""
+    other_side = {"L": "R", "R": "L"}.get(lead[0], "") + lead[1:]
+    primed = lead.removesuffix("'") if lead.endswith("'") else f"{lead}'"
+    is_sided = lead[0] in "LR" and other_side in leads and lead[1:] not in ("AT", "LEG", "ARM")
+    return _is_abbreviation(lead) and (is_sided or primed in leads)
 
 
 def _is_abbreviation(lead: str) -> bool:

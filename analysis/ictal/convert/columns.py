@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictal.convert.acquisition import Acquisition
+from ictal.electrodes import is_eeg_assumed
 from ictal.errors import InputError
 from ictal.labels.times import UNIT_S
 from ictal.montage import eeg_flags
@@ -20,6 +21,7 @@ _SLOWEST_HZ = 20
 _MOST_JITTER_S = 0.25
 _MANY_COLUMNS = 32
 _MOST_CLASSES = 10
+_FEWEST_STEPS = 100
 _NUMBERED_SAMPLE = re.compile(r"(?i)(?:[xvts#]|sample|value|time|point|feature)?[ _.]?\d+")
 
 
@@ -67,6 +69,13 @@ class Table:
         """Whether a column counts the rows, perhaps starting again as a packet counter does."""
         steps = np.diff(self.top()[:, column])
         return len(steps) > 0 and (steps == 1).mean() > 0.9
+
+    def moves_in_steps(self, column: int) -> bool | None:
+        """Whether a column begins like a counter or a quality score. None if it begins flat."""
+        steps = np.diff(self.top()[:, column])
+        if len(steps) < _FEWEST_STEPS or not steps.any():
+            return None
+        return bool(np.isclose(steps, np.median(steps), rtol=1e-3, atol=0).mean() > 0.9)
 
 
 def timed_rate(
@@ -119,8 +128,11 @@ def as_acquisition(
     table: Table, columns: Sequence[int], names: Sequence[str], units: Sequence[str], rate_hz: float
 ) -> Acquisition:
     """These columns as channels, with voltages in µV."""
+    stepped = _stepped(table, columns, names)
+    names = [f"MISC {name}" if name in stepped else name for name in names]
     scales = [VOLTAGE_UNITS.get(unit, 1.0) for unit in units]
-    kept, left_out = [], []
+    kept: list[int] = []
+    left_out: list[int] = []
     for n, (column, is_eeg) in enumerate(zip(columns, eeg_flags(names), strict=True)):
         fits = is_eeg or all(
             np.abs(values).max() * scales[n] < LARGEST_VALUE for _, values in table.pieces(column)
@@ -132,10 +144,25 @@ def as_acquisition(
         units=["uV" if units[n] in VOLTAGE_UNITS else units[n] for n in kept],
         scales=[scales[n] for n in kept],
     )
+    if stepped:
+        listed = ", ".join(f"“{name}”" for name in stepped)
+        found.notes.append(f"{listed} moves in steps as a counter or a score does, and is not EEG.")
     if left_out:
         listed = ", ".join(f"“{names[n]}”" for n in left_out)
         found.notes.append(f"{listed} is left out: it is not EEG, and is too large or has holes.")
     return found
+
+
+def _stepped(table: Table, columns: Sequence[int], names: Sequence[str]) -> list[str]:
+    """Where no name tells what is EEG, the columns that move in steps while others swing."""
+    if not is_eeg_assumed(names):
+        return []
+    steps = {
+        name: table.moves_in_steps(column)
+        for name, column, is_eeg in zip(names, columns, eeg_flags(names), strict=True)
+        if is_eeg
+    }
+    return [name for name, is_stepped in steps.items() if is_stepped and False in steps.values()]
 
 
 def split_names(typed: str) -> list[str]:

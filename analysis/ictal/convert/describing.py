@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ictal.convert.channel_table import Channel, ChannelTable
-from ictal.electrodes import is_scalp, parse_labels
+from ictal.electrodes import is_eeg_assumed, is_scalp, parse_labels
+from ictal.montage import eeg_flags
 from ictal.montage.types import with_references, with_types
 from ictal.read import ByteSource, Signal
 from ictal.read.byte_sources import WithHeader
@@ -65,6 +66,15 @@ def describe_channels(source: ByteSource, table: ChannelTable) -> Described:
     notes = list(_table_notes(table, signals, found))
     if typed := [f"“{new}”" for old, new in zip(referenced, labels, strict=True) if new != old]:
         notes.append(f"By their stated type, unit or rate, signals are called {', '.join(typed)}.")
+    assumed = [
+        f"“{label}”" for label, is_eeg in zip(labels, eeg_flags(labels), strict=True) if is_eeg
+    ]
+    are_voltages = all(signal.microvolts_per_unit for signal in signals)
+    if len(assumed) > 1 and is_eeg_assumed(labels) and not are_voltages:
+        notes.append(
+            f"No signal is named like an electrode, so {', '.join(assumed)} are all taken as EEG. "
+            "If some are not, give their types in a channels.tsv."
+        )
     return Described(source, tuple(notes), written)
 
 

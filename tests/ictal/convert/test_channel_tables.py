@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from ictal.convert.sidecars import find_sidecars
@@ -86,3 +87,14 @@ def test_only_the_nearest_table_whose_name_fits_applies():
     main = "sub-1/eeg/sub-1_task-a_run-2_eeg.vhdr"
     assert find_sidecars(main, [own, *others]) == (own,)
     assert find_sidecars(main, others) == (others[0],)
+
+
+def test_where_no_name_tells_counters_and_scores_are_told_by_their_values(tmp_path):
+    rows = np.arange(600)
+    left, right = np.random.default_rng(0).normal(0, 20, (2, 600))
+    columns = np.column_stack([rows % 256, left, right, rows // 100 % 3, 0 * rows])
+    header = "Juokseva,Vasen,Oikea,Kosketus,Irti"
+    np.savetxt(tmp_path / "a.csv", columns, delimiter=",", header=header, comments="")
+    recording = open_recording(tmp_path / "a.csv", rate_hz=100)
+    assert eeg_of(recording) == ("Vasen", "Oikea", "Irti")
+    assert any("“Vasen”, “Oikea”, “Irti” are all taken as EEG" in w for w in recording.warnings)

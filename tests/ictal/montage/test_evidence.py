@@ -37,7 +37,10 @@ def leads(names, length):
         (leads("CH", 8), ["Laufnummer", "RSSI"]),
         (leads("LA ACC", 6), [*leads("DC", 4), "Imp LA1", "Taster"]),
         ([*CAP, *leads("LOFa RHb", 3), *leads("TP'", 2)], ["EKG1", "EKG2"]),
-        (["left", "right"], ["ECG"]),
+        (["left", "right"], ["ECG", "ЭКГ", "SignalQuality"]),
+        (["EEG.AF3", "EEG.Pz"], ["EEG.Interpolated", "EEG.RawCq", *(f"Q{n}" for n in range(4))]),
+        (CAP, [*(f"C{n}" for n in range(129, 140)), *leads("Sensor BIP", 4), *leads("LAT RAT", 2)]),
+        ([*CAP, *leads("LH RH Am", 2)], ["PG1", "PG2"]),
     ],
 )
 def test_a_signal_is_eeg_only_on_evidence(eeg, others):
@@ -54,6 +57,7 @@ def test_a_signal_is_eeg_only_on_evidence(eeg, others):
         "F4-C4 C4-O2 F3-C3 C3-O1 T4-C4 C4-Cz Cz-C3 C3-T3",
         "C3-P3 C4-P4 P3-P4",
         "T3 T4 T5 T6",
+        "Fp1 \u04213 \u04214 \u04223 \u041e1 Cz",
         "F7 F8 T7 T8 P7 P8",
         "FC1 FC2 FC3 FC4 C1 C2 C3 C4 C5 C6 Cz",
         " ".join([*CAP, "T1", "T2", "A1", "A2", "F1", "F2", "F5", "F6"]),
@@ -96,6 +100,11 @@ def test_a_referential_scalp_montage_is_refused_too_and_says_why():
     with pytest.raises(InputError, match="intracranial"):
         derived_rate(labels, [256] * len(labels), wanted)
     assert derived_rate(labels, [256] * len(labels), ["F3-F4", "T3"]) == 256
+
+
+def test_an_amplifiers_spare_inputs_make_no_lead_of_the_central_electrodes():
+    labels = [*CAP, *(f"C{n}" for n in range(129, 140))]
+    assert missing_electrodes(labels, LONGITUDINAL_BIPOLAR) == ()
 
 
 def test_a_cap_beside_depth_leads_still_gives_the_scalp_montage():
