@@ -48,6 +48,18 @@ KINDS = {
         {"a": ({"time": "23.59.30"}, ((40, 65),))},
         {"a.txt": "Study: 1\n\nTime\tTitle\nd2 00:00:10\tSz start\nd2 00:00:35\tSz end\n"},
     ),
+    "bare note list": (
+        {"a": ({}, ((10, 35),))},
+        {"a.txt": "Study: 1\nDay 1 09:00:10\t\tSz start\nDay 1 09:00:35\t\tSz end\n"},
+    ),
+    "counted seconds": (
+        {"a": ({"seconds": 20}, ((5, 9),))},
+        {"a.csv": "time,seizure\n" + "".join(f"{s},{int(5 <= s < 9)}\n" for s in range(20))},
+    ),
+    "day and time in a number": (
+        {"a": ({}, ((10, 35),))},
+        {"a.csv": "start,end\n43591.375115741,43591.375405093\n"},
+    ),
     "no column names": (
         {"a": ({}, ((12, 30),))},
         {"a_a2.tsv": "# Subject: 1\n# Recording: a\n\n12\t30\tF-BTC\tHem:R\n"},
@@ -77,6 +89,11 @@ KINDS = {
         {"a_events.tsv": DETECTED.format("\tsource", "1.00", "\tmodel")},
     ),
     "earlier detections": ({"a": ({}, None)}, {"a_events.tsv": DETECTED.format("", "0.87", "")}),
+    "wider detections": (
+        {"a": ({}, None)},
+        {"a_events.tsv": DETECTED.format("\tend\tsource\tend_clock", "1.00", "\t14\tmodel\t9:00")},
+    ),
+    "another heading": ({"a": ({}, None)}, {"a.csv": "Infusionsbeginn;Infusionsende\n5;9\n"}),
     "other events only": ({"a": ({}, None)}, {"a_events.tsv": BIDS + "12\t5\teyes closed\n"}),
 }
 

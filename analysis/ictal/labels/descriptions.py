@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from ictal.labels.draft import Draft, Unclear, quoted
 from ictal.labels.grids import BLANK, Table
 from ictal.labels.headings import Column
-from ictal.labels.names import path_parts
 from ictal.labels.roles import SEIZURE_ROLES, Roles
+from ictal.labels.topics import topic_of_heading, topic_of_name
 from ictal.labels.vocabulary import (
     DOUBT,
-    NOT_A_SEIZURE,
     NOTHING,
     OPEN_MEANINGS,
     SEIZURE,
@@ -24,12 +23,17 @@ from ictal.labels.vocabulary import (
 
 _YES = {"yes", "y", "true", "1", "1.0", "x", "ja", "oui", "si", "sim", "wahr", "vrai"}
 _NO = {"no", "n", "false", "0", "0.0", "nein", "nee", "non", "nao", "falsch", "faux"}
+_SURE = {"certain", "confirmed", "sure", "high", "accepted", "verified", "ok"}
 _NOT_ABOUT_THE_EVENT = words(
     r"side channels? ch electrodes? location lobe region zone locali[sz]ation laterali[sz]ation "
     r"hemisphere vigilance sleep age sex gender reviewer reader rater annotator author by ward "
     r"site hospital seite kanal\w* date time file\w* recording\w* patient subject id nr no number"
 )
 _A_VERDICT = words(r"confirm\w* valid\w* epileptic real true accepted verified certain\w* sure")
+_A_CODE = words(r"\w*codes? [ck]lass?e?s? kategori\w+ categori\w+ target y")
+_A_COUNT = words(r"index idx unnamed count n", "#")
+# A remark on a seizure seldom says “epileptic” but to deny it, by whichever word.
+_ABOUT_EPILEPSY = re.compile(r"epile[pt]|эпилеп|епілеп|επιληπ|癫痫|癲癇|てんかん|뇌전증")
 _NUMERIC = re.compile(r"[\d\s.,:/+-]*")
 
 
@@ -41,7 +45,9 @@ class Descriptions:
         self._roles = Roles(draft)
         self._rows = [cells for _, cells in table.rows if cells != table.header]
         self._remarks = list(self._text_columns(table))
-        self._lists_seizures = any(
+        is_chosen = bool(draft.options.start_column)
+        topic = "" if is_chosen else topic_of_heading(table.columns["start"])
+        self._lists_seizures = not topic and any(
             table.columns[role].names_seizures for role in ("start", "end") if role in table.columns
         )
         self.type_column = table.columns.get("type") or self._likely_type(table)
@@ -50,7 +56,7 @@ class Descriptions:
         self._names_seizures = bool(self.type_column and self.type_column.names_seizures)
         self._says_yes_or_no = bool(types) and types <= _YES | _NO and self._names_seizures
         self._says_yes_or_no &= not (self.type_column and "typ" in plain(self.type_column.heading))
-        self._topic = _other_topic(draft.file_name, subject)
+        self._topic = topic or topic_of_name(draft.file_name, subject)
 
     def _cells(self, column: Column) -> Iterator[str]:
         return filter(None, (_cell(cells, column) for cells in self._rows))
@@ -62,8 +68,8 @@ class Descriptions:
             column = Column(index, heading)
             if index in used or not heading or _NOT_ABOUT_THE_EVENT.search(plain(heading)):
                 continue
-            cells = set(self._cells(column))
-            if cells == {"0", "1"} or not all(map(_NUMERIC.fullmatch, cells)):
+            cells = list(self._cells(column))
+            if _are_codes(heading, cells) or not all(map(_NUMERIC.fullmatch, cells)):
                 yield column
 
     def _likely_type(self, table: Table) -> Column | None:
@@ -87,6 +93,7 @@ class Descriptions:
             role = self._roles.of(text, self._meaning(text, has_extent))
         elif self._topic and not self._lists_seizures:
             text, role = self._topic, self._roles.of(self._topic, "unknown")
+            self._draft.assume(f"By its headings or its name, the table lists {quoted(text)}.")
         elif self.type_column and not self._is_a_list_of_seizures():
             raise Unclear("The row does not say whether it is a seizure.")
         else:
@@ -131,15 +138,15 @@ class Descriptions:
 
     def _casts_doubt(self, column: Column, remark: str, is_said_to_be_one: bool) -> bool:
         wording, meaning = plain(remark), meaning_of(remark)
-        if wording in _YES | _NO and (
-            column.is_verdict or _A_VERDICT.search(plain(column.heading))
-        ):
+        is_verdict = column.is_verdict or bool(_A_VERDICT.search(plain(column.heading)))
+        if is_verdict and wording in _YES | _NO | _SURE:
             return wording in _NO
         if meaning in SEIZURE_ROLES or only_describes(remark):
             return False
-        if not is_said_to_be_one or meaning in ("negated", "phase", "background"):
+        if is_verdict or not is_said_to_be_one or meaning in ("negated", "phase", "background"):
             return True
-        if DOUBT.search(wording) or (SEIZURE.search(wording) and NOTHING.search(wording)):
+        is_denied = SEIZURE.search(wording) and NOTHING.search(wording)
+        if is_denied or DOUBT.search(wording) or _ABOUT_EPILEPSY.search(wording):
             return True
         if not self._is_standard and column.heading != "details":
             self._draft.warn(
@@ -149,14 +156,15 @@ class Descriptions:
         return False
 
 
+def _are_codes(heading: str, cells: list[str]) -> bool:
+    """Whether numbers may stand for kinds of event: unlike a running number, they hold a 0."""
+    if not cells or not all(re.fullmatch(r"-?\d\d?", cell) for cell in cells):
+        return False
+    if _A_CODE.search(plain(heading)) or set(cells) == {"0", "1"}:
+        return True
+    return min(map(int, cells)) <= 0 and not _A_COUNT.search(plain(heading))
+
+
 def _cell(cells: list[str], column: Column) -> str:
     cell = cells[column.index] if column.index < len(cells) else ""
     return "" if cell.lower() in BLANK else cell
-
-
-def _other_topic(file_name: str, subject: str) -> str:
-    """What a file such as ``rec1_artefacts.csv`` lists, if its name says that."""
-    name = plain(path_parts(file_name)[-1])
-    found = NOT_A_SEIZURE.search(name)
-    is_topic = found and not SEIZURE.search(name) and found[0] not in plain(subject)
-    return found[0] if found and is_topic else ""

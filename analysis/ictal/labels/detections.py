@@ -19,6 +19,19 @@ def is_score_file(text: str) -> bool:
     return bool(re.match(r"end_s,score\s", text))
 
 
+def names_a_model(text: str) -> bool:
+    """Whether a column ``source`` says ``model``, whatever the other columns are called."""
+    header, first_row, *_ = *text[:20_000].lower().splitlines()[:2], "", ""
+    headings, cells = (line.split("\t") for line in (header, first_row))
+    return ("source", "model") in zip(headings, cells, strict=False)
+
+
+def set_aside_as_output(draft: Draft, row: int, rows: int) -> None:
+    draft.is_model_output = True
+    draft.see(rows)
+    draft.flag(row, "", Unclear(f"The file is not used: {MODEL_OUTPUT}."))
+
+
 def sets_aside(draft: Draft, table: Table) -> bool:
     """Flag a table as a whole, if a model wrote it or seems to have."""
     headings = [plain(heading) for heading in table.header]
@@ -30,33 +43,32 @@ def sets_aside(draft: Draft, table: Table) -> bool:
     row = table.rows[0][0] if table.rows else 1
     is_predictions = "score" in headings and ("threshold" in headings or "fold" in headings)
     if is_predictions or "model" in map(str.lower, column("source")):
-        draft.is_model_output = True
-        problem = Unclear(f"The file is not used: {MODEL_OUTPUT}.")
-    elif draft.options.scored_events == "labels":
+        set_aside_as_output(draft, row, len(table.rows))
+        return True
+    if draft.options.scored_events == "labels":
         return False
+    scores = [cell for heading in _SCORES for cell in column(heading)]
+    # Earlier versions of ``detect`` wrote no source, but always scored their alarms so.
+    is_as_detect = (
+        bool(scores)
+        and all(map(_TWO_DECIMALS.fullmatch, scores))
+        and set(column("event type")) == {"sz"}
+    )
+    if any(map(_is_below_one, scores)):
+        clue = "Its events have confidences below 1"
+    elif is_as_detect and all(map(_PAIRS.fullmatch, column("channels") or [""])):
+        clue = "Its events have confidences and leading channels"
+    elif _NAMED.search(path_parts(draft.file_name)[-1]):
+        clue = "It is named like detections"
     else:
-        scores = [cell for heading in _SCORES for cell in column(heading)]
-        # Earlier versions of ``detect`` wrote no source, but always scored their alarms so.
-        is_as_detect = (
-            bool(scores)
-            and all(map(_TWO_DECIMALS.fullmatch, scores))
-            and set(column("event type")) == {"sz"}
-        )
-        if any(map(_is_below_one, scores)):
-            clue = "Its events have confidences below 1"
-        elif is_as_detect and all(map(_PAIRS.fullmatch, column("channels") or [""])):
-            clue = "Its events have confidences and leading channels"
-        elif _NAMED.search(path_parts(draft.file_name)[-1]):
-            clue = "It is named like detections"
-        else:
-            if is_as_detect:
-                draft.warn("Every event has the confidence 1.00. Check that no model wrote them.")
-            return False
-        problem = Unclear(
-            f"{clue}, so the file seems to be a detector's output and is not used. If a person "
-            "made it, set the events with scores to labels.",
-            "scored_events",
-        )
+        if is_as_detect:
+            draft.warn("Every event has the confidence 1.00. Check that no model wrote them.")
+        return False
+    problem = Unclear(
+        f"{clue}, so the file seems to be a detector's output and is not used. If a person "
+        "made it, set the events with scores to labels.",
+        "scored_events",
+    )
     draft.see(len(table.rows))
     draft.flag(row, "", problem)
     return True

@@ -87,8 +87,12 @@ class Column:
         return self.names_seizures and rest in ("", "is", "has", "present", "flag", "y/n", "yes/no")
 
 
+def without_remarks(heading: str) -> str:
+    return _REMARK.sub("", plain(heading)).strip(" #*:.'\"")
+
+
 def _role(heading: str) -> str:
-    wording = _REMARK.sub("", plain(heading)).strip(" #*:.'\"")
+    wording = without_remarks(heading)
     edge = "start" if START.search(wording) else "end" if END.search(wording) else ""
     edge = edge or next((role for role, short in _SHORT.items() if wording in short), "")
     is_date = _DATE.search(wording) and not _TIME.search(wording)

@@ -48,8 +48,9 @@ LEXICON = {
     ),
     "seizure": Words(
         rf"seizures? siezures? seiz szs? szr {_ICTAL} (?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz "
-        r"f\W?btcs? gtcs? btcs tcs fias fas cps sps status\sepilepticus "
-        r"convulsi(?:ons?|ones|on[ei]) "
+        r"f\W?btcs? gtcs? btcs tcs fias fas status\sepilepticus "
+        # After a number, these are cycles or samples per second.
+        r"(?<!\d)(?<!\d\s)[cs]ps(?!\W*\d\d) convulsi(?:ons?|ones|on[ei]) "
         r"convulsao crises? crisis? (?:krampf)?anfall[es]? aanval(?:len)? anfald napad[u]? "
         r"zachvatu? nobet kohtau(?:s|ksen) roham criza припад(?:ок|ка) приступ[аы]? κρισησ?",
         "[发發発]作[期時时]? 발작",

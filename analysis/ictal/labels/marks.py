@@ -1,7 +1,7 @@
 """Seizures out of marks: those with a duration, and starts paired with ends."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from ictal.labels.draft import ROUNDING_S, Draft, Unclear, quoted
@@ -10,6 +10,7 @@ from ictal.labels.roles import SEIZURE_ROLES
 from ictal.labels.vocabulary import OPEN_MEANINGS, edge_of, kinds_in, plain
 
 _POINT_S = 0.1  # Some programs give every point the length of one sample.
+_LONGEST_TOKEN_S = 5.0
 _SAME_MOMENT_S = 1.0
 _SAME_SEIZURE_S = 60.0
 _LONGEST_WITH_A_BARE_END_S = 1800.0
@@ -39,9 +40,18 @@ class _Pair:
     ends: list[Mark] = field(default_factory=list)
 
 
-def pair_marks(draft: Draft, recording: KnownRecording, marks: Iterable[Mark]) -> None:
+def shared_token_s(draft: Draft, marks: Sequence[Mark]) -> float:
+    """The short duration that a program gave to every mark, whatever it marks; else 0."""
+    lengths = {mark.length_s for mark in marks}
+    roles = {mark.role for mark in marks}
+    is_shared = len(lengths) == 1 and roles & {"other", *OPEN_MEANINGS} and len(marks) > 2
+    is_token = is_shared and draft.options.token_duration_s and max(lengths) <= _LONGEST_TOKEN_S
+    return max(lengths) if is_token else 0.0
+
+
+def pair_marks(draft: Draft, recording: KnownRecording, marks: Sequence[Mark]) -> None:
     """Add one recording's seizures. A start or an end that stays alone is flagged."""
-    token_s = max(draft.options.token_duration_s, _POINT_S)
+    token_s = max(draft.options.token_duration_s, shared_token_s(draft, marks), _POINT_S)
     # An end sorts before a start at the same moment, so that seizures may follow each other.
     ordered = sorted(marks, key=lambda each: (each.start_s, each.role not in _ENDS))
     own = _joined([mark for mark in ordered if mark.role in SEIZURE_ROLES], token_s)

@@ -22,10 +22,11 @@ _SLACK_S = 2
 def mask_headings(text: str) -> list[str]:
     """The headings, if the text begins like such a table."""
     found = _layout(text)
-    return [heading for heading in found[1][1] if heading] if found else []
+    return [heading for heading in found[1][1][found[2] :] if heading] if found else []
 
 
-def _layout(text: str) -> tuple[str, Row] | None:
+def _layout(text: str) -> tuple[str, Row, int] | None:
+    """The separator, the header, and 1 if the first column counts the seconds."""
     whole_lines = text if len(text) < 100_000 else text[:100_000].rpartition("\n")[0]
     for separator in "\t;,| ":
         try:
@@ -33,15 +34,36 @@ def _layout(text: str) -> tuple[str, Row] | None:
         except InputError:
             continue
         for position, header in enumerate(top[:_ROWS_ABOVE_A_HEADER]):
-            headings, below = list(filter(None, header[1])), top[position + 1 :]
+            below = [cells for _, cells in top[position + 1 :]]
+            first = int(len(header[1]) > 1 and _counts([cells[0] for cells in below]))
+            headings = list(filter(None, header[1][first:]))
             is_header = len(set(headings)) == len(headings) and not _is_data(headings)
             if (
                 is_header
                 and len(below) >= _FEWEST_ROWS
-                and all(_is_data(cells) and not any(cells[len(header[1]) :]) for _, cells in below)
+                and all(_is_data(row[first:]) and not any(row[len(header[1]) :]) for row in below)
+                and (not first or _are_labels(headings))
             ):
-                return separator, header
+                return separator, header, first
     return None
+
+
+def _counts(cells: list[str]) -> bool:
+    whole = [cell.removesuffix(".0") for cell in cells]
+    return any(whole == [str(n + first) for n in range(len(whole))] for first in (0, 1))
+
+
+def _are_labels(headings: list[str]) -> bool:
+    """Beside a count, 0 and 1 could also be samples or durations."""
+    if len(headings) == 1:
+        return _names_labels(headings[0])
+    return all(
+        re.fullmatch(r"(?i)(?:eeg|p|pat\w*?|sub\w*?|rec\w*?)?[ _-]?\d+", h) for h in headings
+    )
+
+
+def _names_labels(heading: str) -> bool:
+    return meaning_of(heading) == "seizure" or bool(re.fullmatch(r"(?i)labels?", heading))
 
 
 def _is_data(cells: list[str]) -> bool:
@@ -51,14 +73,15 @@ def _is_data(cells: list[str]) -> bool:
 def read_mask(draft: Draft, text: str) -> None:
     layout = _layout(text)
     assert layout is not None
-    separator, (header_row, headings) = layout
+    separator, (header_row, headings), skipped = layout
+    headings = headings[skipped:]
     if len(headings) >= limits.MAX_LABEL_COLUMNS:
         raise InputError(f"The table has {limits.MAX_LABEL_COLUMNS} columns or more: split it.")
     draft.assume("Each column is a recording, and each row a second. A 1 marks a seizure.")
     # A column's runs of equal cells, as [first row, cell, count]: the rows are never held.
     columns: list[list[list[int]]] = [[] for _ in headings]
     rows = (each for each in split_rows(text, separator) if each[0] > header_row)
-    for cells, same in groupby(rows, key=lambda each: each[1]):
+    for cells, same in groupby(rows, key=lambda each: each[1][skipped:]):
         numbers = [row for row, _ in same]
         first, count = numbers[0], len(numbers)
         draft.see(count)
@@ -107,7 +130,7 @@ def _read_column(
 
 
 def _recording(draft: Draft, heading: str, is_only: bool) -> KnownRecording:
-    if is_only and (meaning_of(heading) == "seizure" or re.fullmatch(r"(?i)labels?", heading)):
+    if is_only and _names_labels(heading):
         return draft.subject()
     found = draft.recording(heading)
     if found.name in draft.known:

@@ -8,6 +8,7 @@ from ictal import limits
 from ictal.errors import InputError
 from ictal.labels.comments import stated_delay_s, stated_span_s, with_header
 from ictal.labels.decoding import decode
+from ictal.labels.detections import names_a_model, set_aside_as_output
 from ictal.labels.draft import Draft, Unclear
 from ictal.labels.evidence import weigh_marks
 from ictal.labels.grids import Table, text_table, workbook_tables
@@ -91,6 +92,9 @@ def _read(draft: Draft, content: bytes) -> str:
         read_wfdb(draft, content)
         return "wfdb"
     text = _text(draft, content)
+    if names_a_model(text):
+        set_aside_as_output(draft, 2, len(text.strip().splitlines()) - 1)
+        return "bids"
     if is_list(text):
         return read_list(draft, text)
     if mask_headings(text):

@@ -11,7 +11,7 @@ from ictal.labels.detections import sets_aside
 from ictal.labels.draft import ROUNDING_S, Draft, Unclear, quoted
 from ictal.labels.evidence import weigh_marks
 from ictal.labels.grids import BLANK, Table
-from ictal.labels.marks import Mark, pair_marks
+from ictal.labels.marks import Mark, pair_marks, shared_token_s
 from ictal.labels.names import belongs_to, name_key, owner_of, path_parts
 from ictal.labels.options import KnownRecording
 from ictal.labels.roles import SEIZURE_ROLES, doubt
@@ -22,6 +22,7 @@ from ictal.labels.times import (
     find_decimal_mark,
     parse_day_number,
     parse_days,
+    parse_serial,
     parse_time,
 )
 from ictal.labels.vocabulary import OPEN_MEANINGS, is_code, kinds_in, meaning_of, plain
@@ -60,6 +61,7 @@ def read_table(
         subject = draft.series() or subject
     reader = _RowReader(draft, table, subject)
     events = [event for row, cells in table.rows if (event := reader.read(row, cells))]
+    events = _with_tokens_as_marks(draft, events)
     time_format = _time_format(draft, table, events)
     marks: dict[str, list[Mark]] = {}
     recordings: dict[str, KnownRecording] = {}
@@ -93,6 +95,16 @@ def read_table(
         draft.warn("The table has no rows below its header.")
 
 
+def _with_tokens_as_marks(draft: Draft, events: list[Event]) -> list[Event]:
+    """A duration that all kinds of event share makes no row a whole seizure."""
+    lengths = [
+        Mark(e.row, 0, e.duration.seconds if e.duration else None, e.text, e.role) for e in events
+    ]
+    if any(event.end for event in events) or not shared_token_s(draft, lengths):
+        return events
+    return [replace(e, role="seizure") if e.role == "whole" and e.text else e for e in events]
+
+
 def _has_times_of_day(table: Table) -> bool:
     index = table.columns["start"].index
     starts = [
@@ -102,7 +114,7 @@ def _has_times_of_day(table: Table) -> bool:
 
 
 def _time_format(draft: Draft, table: Table, events: list[Event]) -> str:
-    stated = draft.options.time_format
+    stated: str = draft.options.time_format
     stated = table.columns["start"].time_format if stated == "auto" else stated
     seizures = [event for event in events if event.role in _PARTS_OF_A_SEIZURE]
     chosen = choose_time_format(draft, seizures or events, stated)
@@ -129,7 +141,7 @@ def _place(
     draft.assume("Times count stored samples, so they are moved past the recording's pauses.")
     moved_s = clock_time(start_s, recording.gaps)
     if end_s is None or end_s == start_s:
-        return moved_s, end_s and moved_s
+        return moved_s, None if end_s is None else moved_s
     return moved_s, clock_time(end_s, recording.gaps, is_end=True)
 
 
@@ -285,6 +297,9 @@ class _RowReader:
             if not recording.rate_hz:
                 raise Unclear(f"{quoted(column.heading)} counts samples, at an unknown rate.")
             unit_s = 1 / recording.rate_hz
+        is_bare = role != "duration" and not (column.unit_s or column.counts_samples)
+        if is_bare and (moment := parse_serial(values[role], recording)):
+            return moment
         time = parse_time(values[role], self._decimal_mark, unit_s)
         if column.pattern and time.seconds and not column.unit_s and time.form == "seconds":
             raise Unclear(f"{quoted(time.text)} is not written as {column.pattern}.")

@@ -166,6 +166,16 @@ def parse_days(cell: str) -> tuple[date, ...]:
     return tuple(sorted(days))
 
 
+def parse_serial(cell: str, recording: KnownRecording) -> Time | None:
+    """A spreadsheet's number for a date and a time, if it falls on one of the recording's days."""
+    found = re.fullmatch(r"(\d{5})[.,](\d{5,})", tidy(cell))
+    if not (found and recording.start):
+        return None
+    first, n_days = recording.start.date(), (recording.span_s or 0) / DAY_S + 1
+    days = tuple(day for day in parse_days(found[1]) if 0 <= (day - first).days <= n_days)
+    return Time(cell, round(float(f"0.{found[2]}") * DAY_S, 1), "clock", days) if days else None
+
+
 def parse_day_number(cell: str) -> int:
     """The 2 of “2”, “d2” or “day 2”; else 0."""
     found = _DAY_NUMBER.fullmatch(tidy(cell)) or re.fullmatch(r"([1-9]\d?)", cell)

@@ -106,6 +106,9 @@ _BOOKKEEPING = re.compile(r"(?i)@(?:\w*processed|spike\w*)(?:\([^)]*\))?(?: \w+=
 _MINUS = re.compile(r"\(\s*-+\s*\)|\+\s*/?\s*-|^[^-]*-\s*$|^-\w[^-]*$|^!+\w[^!]*$")
 _ONSET_AS_A_TYPE = re.compile(r"\b(?:focal|generali[sz]ed|unknown)\W+onset")
 _COUNT = re.compile(r"\b\d+ (?:seizures|szs|crises|anfalle)\b")
+_ABOUT_SOMETHING_ELSE = re.compile(
+    r"\b(?:from|during|to) (?:an? |the )?(?:seiz|sz)|\bwoke\b.+\b(?:seiz|sz)"
+)
 _LIST = re.compile(r"[/+&,;]|\b(?:and|with)\b")
 _BARE_START = re.compile(r"(?:eeg|clinical|electrographic|electrical) onset\W*\d*")
 _PLACED_FINDING = re.compile(r"(?:focal|generali[sz]ed) (?:slowing|spikes?|sharp waves?)")
@@ -161,7 +164,9 @@ def _understood(text: str) -> str:
         return ""
     if core == {"seizure"}:
         offers_a_choice = "/" in wording and kinds & {"state", "sign"}
-        return "" if offers_a_choice else edges.pop() if edges else "seizure"
+        if offers_a_choice or _ABOUT_SOMETHING_ELSE.search(wording):
+            return ""
+        return edges.pop() if edges else "seizure"
     if core == {"seizure", "denial"}:
         is_simple = each.count("denial") == 1 and kinds <= {"seizure", "denial", "filler"}
         return "negated" if is_simple and not is_list else ""

@@ -82,7 +82,8 @@ def survey(
 
     scrubber = privacy.Scrubber.of_study(study, (each for one in found for each in one.identity))
     for arrival in found:
-        arrival.name = privacy.shown_name(arrival.paths[0], scrubber)
+        is_undated = arrival.can_be_added and known[arrival.paths[0]].start is None
+        arrival.name = privacy.shown_name(arrival.paths[0], scrubber, keeps_dates=is_undated)
         if scrubber.finds(PurePosixPath(arrival.paths[0]).name):
             arrival.notes.append("The X stands for a name or an id that is in a file's header.")
         arrival.problem = scrubber.message(arrival.problem)
@@ -128,6 +129,7 @@ def _look_at(
         patient=grouped.patient,
         rate_hz=rate_hz,
         problem=refusal,
+        fingerprint=None,
     )
     known, words = KnownRecording(grouped.path), frozenset[str]()
     try:

@@ -124,14 +124,51 @@ def test_a_recording_is_seizure_free_only_if_that_is_said_of_all_of_it(text, is_
         "start,end,type,confirmed\n10,40,seizure,no\n",
         "start,end,type,note\n10,40,seizure,not a seizure\n",
         "start,end,type\n10,40,\n",
+        "start,end,klasse\n10,40,2\n",
+        "start,end,z\n10,40,0\n50,60,2\n",
+        "start,end,type,certainty\n10,40,seizure,low\n",
+        "start,end,type,note\n10,40,seizure,nem epilepsziás\n",
+        "pre-ictal start,pre-ictal end\n10,40\n",
+        "non-seizure start,non-seizure end\n10,40\n",
+        "Hustenanfall Beginn,Hustenanfall Ende\n10,40\n",
+        "输液开始,输液结束\n10,40\n",
     ],
 )
 def test_the_rest_of_a_row_can_put_it_in_doubt(text):
     assert is_only_flagged(read(text, "a.csv"))
 
 
-def test_a_list_of_something_else_is_told_by_its_name():
-    assert is_only_flagged(read("start,end\n10,40\n", "artefacts.csv"))
+@pytest.mark.parametrize(
+    "name", ["artefacts", "interictal", "possible_seizures", "non-epileptic seizures", "a_Taster"]
+)
+def test_a_list_of_something_else_is_told_by_its_name(name):
+    preview = read("start,end\n10,40\n", f"{name}.csv")
+    assert is_only_flagged(preview)
+    answered = read(
+        "start,end\n10,40\n", f"{name}.csv", wordings={preview.texts[0].text: "seizure"}
+    )
+    assert answered.seizures == {"a.edf": ((10, 40),)}
+
+
+@pytest.mark.parametrize(
+    "heading", ["Startzeit", "Anfallsbeginn", "Время начала", "Starting time", "EEG onset (s)"]
+)
+def test_a_heading_that_only_says_when_lists_seizures(heading):
+    preview = read(f"Unnamed: 0,{heading},duration\n0,10,30\n", "a_reviewed.csv")
+    assert preview.seizures == {"a.edf": ((10, 40),)}
+
+
+@pytest.mark.parametrize("text", ["3 cps", "SPS 256", "woke from seizure", "left during seizure"])
+def test_known_words_about_something_else_are_no_seizure(text):
+    assert is_only_flagged(marks((10, text, 30)))
+
+
+def test_a_duration_that_every_kind_of_mark_has_is_a_token():
+    events = [(10, "Seizure", 2), (50, "eyes closed", 2), (70, "photic", 2)]
+    table = BIDS + "".join(f"{at}\t{length}\t{text}\n" for at, text, length in events)
+    assert is_only_flagged(marks(*events))
+    assert is_only_flagged(read(table))
+    assert read(table, token_duration_s=0).seizures == {"a.edf": ((10, 12),)}
 
 
 def test_answers_settle_wordings_and_overrule_what_is_understood():
