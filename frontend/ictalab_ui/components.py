@@ -25,20 +25,6 @@ def plot(label: str, figure: Any = None, src: str = "", name: str = "") -> dict[
 
 
 @register.filter
-def duration(seconds: float | None) -> str:
-    """``45 s``, ``3 min 20 s`` or ``26 h 5 min``."""
-    if seconds is None:
-        return "–"
-    if seconds < 59.5:
-        return f"{round(seconds, 1 if seconds < 10 else 0):g}\xa0s"
-    minutes, rest = divmod(round(seconds), 60)
-    if minutes < 60:
-        return f"{minutes}\xa0min" + (f"\xa0{rest}\xa0s" if rest else "")
-    hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours:,}\xa0h" + (f"\xa0{minutes}\xa0min" if minutes else "")
-
-
-@register.filter
 def percent(fraction: float | None, decimals: int = 0) -> str:
     return "–" if fraction is None else f"{fraction:.{decimals}%}"
 

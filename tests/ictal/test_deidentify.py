@@ -11,6 +11,7 @@ from ictal.deidentify import (
     identifying_words,
     redact,
     scrub,
+    without_names,
 )
 from ictal.errors import InputError
 from ictal.labels import KnownRecording, labels_from_annotations
@@ -122,6 +123,42 @@ def test_a_name_in_the_padding_of_an_annotation_goes():
 def test_only_clinical_words_stay_in_free_text(text, kept):
     assert redact(text) == kept
     assert redact(kept) == kept
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "Lorazepam 2 mg",
+        "Keppra 1500mg IV",
+        "Midazolam 0,5 mg/kg given",
+        "Fentanyl 50 µg",
+        "Propofol increased 20 ml/h",
+        "Suctioning, mother at bedside",
+    ],
+)
+def test_medicines_and_their_doses_stay(note):
+    assert redact(note) == without_names(note) == note
+
+
+def test_an_unknown_medicine_keeps_its_whole_dose():
+    assert redact("Madeupazepam 2,5 mg") == "X 2,5 mg"
+
+
+@pytest.mark.parametrize(
+    ("text", "kept"),
+    [
+        ("Nurse turns patient. Moved to chair", "Nurse turns patient. Moved to chair"),
+        ("Rubbing nose, mother Adaeze present", "Rubbing nose, mother X present"),
+        ("Adaeze Okonkwo calls 555 0147 22", "X calls X"),
+        ("Dr. J. okonkwo came on 5 June 2021", "Dr. X came on X"),
+        ("ON THE PHONE, NURSE OKONKWO IN", "ON THE PHONE, NURSE X IN"),
+        ("quillfeather dozing since 02.03.2020", "X dozing since X"),
+        ("Spike at Fp1-F7, tell a@example.org", "Spike at Fp1-F7, tell X"),
+    ],
+)
+def test_clinical_text_loses_what_looks_like_a_name_or_a_date(text, kept):
+    assert without_names(text, {"quillfeather"}.__contains__) == kept
+    assert without_names(kept) == kept
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from ictal.deidentify.export import Exported, export
 from ictal.deidentify.files import deidentified_size, deidentify, identifying_words
-from ictal.deidentify.texts import redact, scrub
+from ictal.deidentify.texts import redact, scrub, without_names
 
 __all__ = [
     "Exported",
@@ -12,4 +12,5 @@ __all__ = [
     "identifying_words",
     "redact",
     "scrub",
+    "without_names",
 ]

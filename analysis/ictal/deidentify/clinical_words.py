@@ -34,4 +34,28 @@ bad gap skip acq xlspike xlevent hp lp hz khz dc ac uv mv ms sec min agagcl ag a
 synthetic patient nurse doctor technician medication given test
 no not non none without free on off and or of in at to with by from after before during x
 """
-CLINICAL_WORDS = frozenset((_SEIZURES + _TRACINGS + _EQUIPMENT).split())
+_MEDICINES = """
+lorazepam diazepam midazolam clonazepam clobazam temazepam benzodiazepine benzo levetiracetam
+brivaracetam phenytoin fosphenytoin valproate valproic divalproex sodium acid lacosamide
+phenobarbital phenobarbitone phenobarb pentobarbital thiopental thiopentone primidone propofol
+ketamine dexmedetomidine clonidine fentanyl remifentanil sufentanil morphine etomidate isoflurane
+sevoflurane carbamazepine oxcarbazepine eslicarbazepine lamotrigine topiramate zonisamide
+perampanel cenobamate ethosuximide vigabatrin gabapentin pregabalin rufinamide stiripentol
+felbamate cannabidiol fenfluramine acetazolamide lidocaine paraldehyde pyridoxine magnesium
+glucose dextrose thiamine flumazenil naloxone rocuronium vecuronium cisatracurium melatonin
+chloral hydrate caffeine haloperidol quetiapine methylprednisolone prednisolone acth saline oxygen
+ativan valium versed dormicum rivotril klonopin keppra briviact dilantin depakote depakine epilim
+vimpat luminal diprivan precedex tegretol lamictal topamax tavor buccolam asm aed lzp mdz lev vpa
+mg mcg ug kg ml mmol iv im po pr intravenous intranasal buccal rectal oral bolus dose doses load
+loading loaded infusion drip rescue med meds sedation sedated sedative anaesthesia anesthesia
+administered increased decreased reduced weaned weaning held per hr hour hours minutes seconds
+"""
+_BEDSIDE = """
+suction suctioning suctioned feeding feed care bedside bed bathroom toilet repositioned
+physiotherapy physio patting rocking crying vomiting hiccups shivering tremor agitated confused
+drooling deviation gaze nystagmus pupils posturing desaturation desat bradycardia tachycardia
+intubated extubated ventilator cooling rewarming hypothermia fever pain noxious sternal rub
+auditory tactile reactive unreactive reactivity exam examination commands follows mother father
+parent family visitor reports reported disconnected reconnected loose fixed reapplied
+"""
+CLINICAL_WORDS = frozenset((_SEIZURES + _TRACINGS + _EQUIPMENT + _MEDICINES + _BEDSIDE).split())

@@ -16,13 +16,29 @@ IsIdentifying = Callable[[str], bool]
 _RUN = re.compile(r"(?:[^\W_]|[\u0300-\u036f])+")
 _PART = re.compile(r"\d+|\D+")
 _MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*"
+_MONTH_NAME = rf"(?:{'|'.join(MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember|uar|ruar|i)?"
 _DATE = re.compile(
     rf"(?<!\d)\d{{1,4}}[ ._/-]?(?:\d\d?|{_MONTH})[ ._/-]?\d{{2,4}}(?!\d)", re.IGNORECASE
 )
 _NUMBERS = re.compile(r"\d+(?:[ .,:/_()-]{1,2}\d+)*")
 _SMALL_NUMBER = re.compile(r"\d{1,3}|\d\d?:\d\d(?::\d\d)?")
 _MEASURE = re.compile(r"\d\d?[.,-]\d\d? ?(?:hz|s|sec|uv|mv)\b", re.IGNORECASE)
+_DOSE = r"\d{1,4}(?:[.,]\d{1,3})? ?(?:mg|mcg|[uµμ]g|g|ml|mmol)\b"
+_DOSE_WORD = re.compile(rf"{_DOSE}|[µμ]g", re.IGNORECASE)
+_PER_HOUR = re.compile(r"(?<=[glGL]/)[hH]\b")
 _SHARP_WAVE = re.compile(r"[\s_-]*(?:waves?|and[\s_-]slow|transients?)\b", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d_]+(?:['’-][^\W\d_]+)?\d*")
+_NEXT_WORD = re.compile(r"[ ,]+([^\W\d_]+)")
+_TITLES = "dr|doctor|prof|mrs?|ms|miss|mx|nurse|sister|herr|frau|mme|mlle|sra?|dott|dra"
+_TITLE = re.compile(_TITLES, re.IGNORECASE)
+_AFTER_TITLE = re.compile(rf"(?<!\d )\b({_TITLES})\.? *(?:[^\W\d_]\. *)*$", re.IGNORECASE)
+_SENTENCE_START = re.compile(r"(?:^\W*|\w\w[.!?] +)$")
+_ADDRESS = re.compile(r"\S+@\S+")
+_NAMED_DAY = re.compile(
+    rf"\b\d\d?(?:st|nd|rd|th)?[ ./-]*(?:of )?{_MONTH_NAME}\b(?:[ .,/-]*\d{{2,4}}\b)?"
+    rf"|\b{_MONTH_NAME}\.? \d\d?(?:st|nd|rd|th)?\b(?:,? \d{{4}})?",
+    re.IGNORECASE,
+)
 _PLACEHOLDERS = frozenset(
     {"no", "name", "noname", "anonymous", "anonymized", "anonymised", "anon", "unknown", "none"}
     | {"male", "female", "age", "yr", "years", "patient", "subject", "sub", "id", "dob", "sex"}
@@ -135,14 +151,12 @@ def redact(text: str, is_identifying: IsIdentifying = never) -> str:
     change what the text says about a seizure, a standard text such as ``sz end`` replaces it.
     """
 
-    def redact_numbers(match: re.Match[str]) -> str:
-        is_measure = _MEASURE.match(match.string, match.start())
-        return match[0] if is_measure or _SMALL_NUMBER.fullmatch(match[0]) else "X"
-
     def redact_run(match: re.Match[str]) -> str:
         word, parts = _fold(match[0]), plain(match[0]).split()
         if any(map(is_identifying, {word, *parts})):
             return "X"
+        if _DOSE_WORD.fullmatch(match[0]) or _PER_HOUR.match(match.string, match.start()):
+            return match[0]
         is_code = re.fullmatch(r"[a-z]?\d{0,3}", word) and (word[1:] or word in "wrs0123456789")
         is_known = word in CLINICAL_WORDS or is_code or is_scalp(word.upper())
         if is_known or (word == "sharp" and _SHARP_WAVE.match(match.string, match.end())):
@@ -151,9 +165,55 @@ def redact(text: str, is_identifying: IsIdentifying = never) -> str:
         return match[0] if is_compound else "X"
 
     short = text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}XX"
-    kept = _RUN.sub(redact_run, _NUMBERS.sub(redact_numbers, short))
+    kept = _RUN.sub(redact_run, _NUMBERS.sub(_redact_numbers, short))
     kept = re.sub(r"\bX(?:[ .,'_/@-]+(?:\d+[ .,/-]+)?X\b)+", "X", kept)
-    kept = re.sub(r"(?<![\w.])\d\d?[ .,/-]+X\b|\bX[ .,/-]+\d\d?\b(?![.:]\d)", "X", kept)
+    # A number beside a month's name is a day, unless it is a dose.
+    kept = re.sub(
+        rf"(?<![\w.])\d\d?[ .,/-]+X\b|\bX[ .,/-]+(?!(?i:{_DOSE}))\d\d?\b(?![.:]\d)", "X", kept
+    )
+    return _with_meaning_of(text, kept)
+
+
+def without_names(text: str, is_identifying: IsIdentifying = never) -> str:
+    """Keep a note's wording, with an X for dates, long numbers and what looks like a name.
+
+    That is a word of ``is_identifying``, a word after a title, and a capitalised word that is not
+    a clinical one, unless it alone begins a sentence. Other names stay, so this is weaker than
+    :func:`redact`.
+    """
+
+    def unless_known(match: re.Match[str]) -> str:
+        before, after = match.string[: match.start()], match.string[match.end() :]
+        word, following = match[0], _NEXT_WORD.match(after)
+        if _TITLE.fullmatch(word):
+            return word
+        if title := _AFTER_TITLE.search(before):
+            is_verb = word.islower() and title[1].lower() in _ROLES  # "Nurse turns patient"
+            return word if is_verb or _fold(word) in CLINICAL_WORDS else "X"
+        is_first = _SENTENCE_START.search(before) and not (
+            following and _looks_like_name(following[1])
+        )
+        return "X" if _looks_like_name(word) and not is_first else word
+
+    short = text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}XX"
+    kept = _NAMED_DAY.sub("X", _ADDRESS.sub("X", scrub(short, is_identifying)))
+    kept = _WORD.sub(unless_known, _NUMBERS.sub(_redact_numbers, kept))
+    return _with_meaning_of(text, re.sub(r"\bX(?:[ .,'_/-]+X\b)+", "X", kept))
+
+
+def _looks_like_name(word: str) -> bool:
+    is_capitalised = word[0].isupper() and word[1:] != word[1:].upper()
+    is_known = _fold(word) in CLINICAL_WORDS or is_scalp(word.upper()) or _TITLE.fullmatch(word)
+    return is_capitalised and not is_known
+
+
+def _redact_numbers(match: re.Match[str]) -> str:
+    measure = _MEASURE.match(match.string, match.start())
+    dose = re.match(_DOSE, match.string[match.start() :], re.IGNORECASE)
+    return match[0] if measure or dose or _SMALL_NUMBER.fullmatch(match[0]) else "X"
+
+
+def _with_meaning_of(text: str, kept: str) -> str:
     meaning = meaning_of(text)
     # Whoever settles the doubt later must still be able to tell a start from an end.
     if meaning == "uncertain" and (edge := edge_of(text)) != edge_of(kept):

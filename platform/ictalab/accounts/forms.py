@@ -54,7 +54,7 @@ class NewTeamForm(forms.Form):
 class TeamSettingsForm(forms.ModelForm):
     class Meta:
         model = Team
-        fields = ["name", "keeps_originals"]
+        fields = ["name", "keeps_originals", "keeps_clinical_text"]
 
 
 class RoleForm(forms.Form):

@@ -36,9 +36,18 @@ def create_team(*, user: User, name: str) -> Team:
     return team
 
 
-def change_team(*, user: User, team: Team, name: str, keeps_originals: bool) -> None:
+def change_team(
+    *,
+    user: User,
+    team: Team,
+    name: str,
+    keeps_originals: bool,
+    keeps_clinical_text: bool | None = None,
+) -> None:
     require(user, team, Ability.ADMINISTER)
     team.name, team.keeps_originals = name, keeps_originals
+    if keeps_clinical_text is not None:
+        team.keeps_clinical_text = keeps_clinical_text
     team.save()
 
 

@@ -18,6 +18,7 @@ from ictal.deidentify.texts import words_of
 from ictal.errors import InputError
 from ictal.labels.names import name_key
 from ictal.read import ByteSource
+from ictal.read.dates import MONTHS
 from ictal.read.header import looks_like_edf
 from ictal.read.units import decode_text
 from ictalab.studies.models import Patient, Recording, Study
@@ -25,6 +26,14 @@ from ictalab.studies.models import Patient, Recording, Study
 _PATIENT_FIELD = slice(8, 88)
 _SHARED_BY_ONE_PERSON = 0.85
 _PIECES = re.compile(r"(“[^”]*”|(?<![^\s(])[a-z]+(?=[,.:;)]?(?:\s|$)))")
+_YEAR, _MONTH, _DAY = r"(?:19|20)\d\d", r"(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
+_MONTH_NAME = rf"(?:{'|'.join(MONTHS)})[a-z]{{0,6}}"
+_DATE = re.compile(
+    rf"(?<!\d)(?:{_YEAR}([-_. ]?)(?:{_MONTH}|{_MONTH_NAME})\1{_DAY}(?=\D|$|\d{{4}})"
+    rf"|(?:{_DAY}([-_. ]?){_MONTH}\2|{_MONTH}([-_. ]?){_DAY}\3|\d\d?[-.]\d\d?[-.]){_YEAR}(?!\d)"
+    rf"|\d\d?[-_. ]?{_MONTH_NAME}[-_. ]?(?:{_YEAR}|\d\d)(?!\d))",
+    re.IGNORECASE,
+)
 _PLAIN_WORD = re.compile(r"[a-z]+")
 
 
@@ -102,10 +111,10 @@ class Scrubber:
         return self(text) != text
 
 
-def shown_name(path: str, scrubber: Scrubber) -> str:
-    """A file's name as it may be shown and stored."""
+def shown_name(path: str, scrubber: Scrubber, *, keeps_dates: bool = False) -> str:
+    """A file's name as it may be shown and stored. A true date in it would give away the shift."""
     name = PurePosixPath(path).name
-    if (scrubbed := scrubber(name)) != name:
+    if (scrubbed := scrubber(name if keeps_dates else _DATE.sub("X", name))) != name:
         name = re.sub(r"X(?:[ ,_-]+X(?![^\W_]))+", "X", scrubbed)
     name = " ".join("".join(filter(str.isprintable, name)).split()) or "X"
     return name if len(name) <= 180 else f"{name[:160]}…{name[-19:]}"

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 
 from django.db import transaction
 
+from ictal.core.times import elapsed
 from ictal.errors import InputError
 from ictal.intervals import Interval, unite
 from ictal.labels.draft import ROUNDING_S
@@ -158,7 +159,7 @@ def _unchanged(edit: LabelEdit, seizure: Seizure, revision: int | None) -> Seizu
         who = change.author_name if change else ""
         raise ConflictError(
             f"{who or 'Someone'} has changed this seizure since you saw it. It now runs from "
-            f"{mark.start_s:.10g} to {mark.end_s:.10g} s."
+            f"{elapsed(mark.start_s)} to {elapsed(mark.end_s)}."
         )
     return mark
 

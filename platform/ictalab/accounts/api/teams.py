@@ -25,12 +25,14 @@ class NewTeamIn(Schema):
 
 class TeamIn(NewTeamIn):
     keeps_originals: bool
+    keeps_clinical_text: bool | None = Field(None, description="If left out, it stays as it is.")
 
 
 class TeamOut(Schema):
     id: UUID = Field(alias="team.id")
     name: str = Field(alias="team.name")
     keeps_originals: bool = Field(alias="team.keeps_originals")
+    keeps_clinical_text: bool = Field(alias="team.keeps_clinical_text")
     role: Role
 
 

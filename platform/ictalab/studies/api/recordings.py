@@ -8,7 +8,7 @@ from ictal.intervals import Interval
 from ictalab.jobs.api import JobOut
 from ictalab.studies import patients, recordings, seizures
 from ictalab.studies.access import ready_recordings, visible_recording, visible_study
-from ictalab.studies.annotations import annotations_of, redacted
+from ictalab.studies.annotations import shown_annotations
 from ictalab.studies.api.schemas import RecordingDetailOut, RecordingOut, Text
 from ictalab.studies.duplicates import named_duplicates, with_duplicates
 from ictalab.studies.models import Recording
@@ -106,8 +106,9 @@ def set_seizures(request: Request, recording_id: UUID, wanted: SeizuresIn) -> Re
 @router.get(f"{RECORDING}/annotations", response=list[AnnotationOut])
 @paginate
 def list_annotations(request: Request, recording_id: UUID) -> Any:
-    """With an X for everything but clinical words, electrodes and small numbers."""
-    return redacted(annotations_of(visible_recording(request.user, recording_id)))
+    """With an X for everything but clinical words, electrodes, doses and small numbers. If the
+    team keeps clinical text, those who may label get all but dates and what looks like a name."""
+    return shown_annotations(request.user, visible_recording(request.user, recording_id))
 
 
 router.get(f"{RECORDING}/download")(downloads.download_recording)

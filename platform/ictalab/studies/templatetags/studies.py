@@ -18,13 +18,6 @@ def seconds(value: float) -> str:
 
 
 @register.filter
-def elapsed(value: float) -> str:
-    """``1:02:03``, as EEG viewers count."""
-    minutes, rest = divmod(max(0, int(value)), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
-
-
-@register.filter
 def rates(rates_hz: Iterable[float]) -> str:
     """The commonest of the signals' sampling rates, and how many others there are."""
     distinct = [rate for rate, _ in Counter(rates_hz).most_common()]

@@ -11,9 +11,10 @@ from ictal.montage import LONGITUDINAL_BIPOLAR, canonical_name, eeg_flags, missi
 from ictalab.accounts.permissions import Ability, require
 from ictalab.studies import patients, recordings, seizures
 from ictalab.studies.access import study_context, visible_recording
-from ictalab.studies.annotations import annotations_of, redacted
+from ictalab.studies.annotations import shown_annotations
 from ictalab.studies.duplicates import named_duplicates
 from ictalab.studies.forms import RecordingForm, SeizureForm, UnitForm, posted_count
+from ictalab.studies.inbox import ability_to_sort
 from ictalab.studies.models import Recording, Seizure
 from ictalab.web.pages import Request, errors_into, page_of, submitted
 
@@ -37,7 +38,7 @@ def detail(request: Request, recording_id: UUID) -> HttpResponse:
     recording = visible_recording(request.user, recording_id)
     study = recording.patient.study
     if request.method == "POST":
-        require(request.user, study.team, Ability.RESEARCH)
+        require(request.user, study.team, ability_to_sort(study))
     form = RecordingForm(
         submitted(request), initial={"name": recording.name, "patient": recording.patient.code}
     )
@@ -48,7 +49,7 @@ def detail(request: Request, recording_id: UUID) -> HttpResponse:
             messages.success(request, "The recording is saved.")
             return redirect(recording)
     prefetch_related_objects([recording], named_duplicates())
-    page = page_of(request, annotations_of(recording), 25)
+    page = page_of(request, shown_annotations(request.user, recording), 25)
     context = {
         "recording": recording,
         "form": form,
@@ -61,7 +62,7 @@ def detail(request: Request, recording_id: UUID) -> HttpResponse:
         "signals": _signals(recording),
         "lacks_for_bipolar": missing_electrodes(recording.signal_labels, LONGITUDINAL_BIPOLAR),
         "page": page,
-        "annotations": redacted(page),
+        "annotations": page,
     }
     return render(
         request,
