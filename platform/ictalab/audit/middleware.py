@@ -27,8 +27,11 @@ _READING = {
     "POST /recordings/{recording_id}/spectrogram",
     "POST /recordings/{recording_id}/trends",
 }
-# One file comes as hundreds of these.
-_REPETITIVE = {"PUT /uploads/{upload_id}/files/{file_id}/chunks/{number}"}
+# One file, or one reading of it, comes as hundreds of these.
+_REPETITIVE = {
+    "POST /recordings/{recording_id}/seen",
+    "PUT /uploads/{upload_id}/files/{file_id}/chunks/{number}",
+}
 _DELETING = re.compile(r"delete|discard|erase|remove")
 _SHARING = {"registry:add-to-card", "PUT /runs/{run_id}/validation/card"}
 _MOST_LISTED = 20

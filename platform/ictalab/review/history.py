@@ -3,15 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ictal.core.times import span
 from ictalab.studies.models import Action, LabelChange, Recording, Source
 
 _NAMED = 3
-
-
-def elapsed(seconds: float) -> str:
-    """``1:02:03.45``, as the viewer counts."""
-    minutes, hundredths = divmod(round(max(seconds, 0) * 100), 6000)
-    return f"{minutes // 60}:{minutes % 60:02}:{hundredths / 100:05.2f}"
 
 
 def describe(change: LabelChange) -> str:
@@ -37,6 +32,8 @@ def completion_of(recording: Recording) -> LabelChange | None:
 
 def credit_for(change: LabelChange) -> str:
     """Someone who imports a file has not reviewed the recording."""
+    if change.action == Action.COMPLETED and change.source == Source.ENTERED and change.origin:
+        return change.origin  # It was finished earlier, and waited for an unsure verdict.
     if change.source in (Source.ENTERED, Source.DETECTION):
         return f"Reviewed by {change.author_name or 'the operator'}"
     by = f", imported by {change.author_name}" if change.author_name else ""
@@ -46,4 +43,4 @@ def credit_for(change: LabelChange) -> str:
 def _spans(seizures: Sequence[Mapping[str, Any]]) -> str:
     if len(seizures) > _NAMED:
         return f"{len(seizures):,} seizures"
-    return ", ".join(f"{elapsed(one['start_s'])}–{elapsed(one['end_s'])}" for one in seizures)
+    return ", ".join(span(one["start_s"], one["end_s"]) for one in seizures)

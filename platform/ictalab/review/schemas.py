@@ -8,11 +8,12 @@ from django.urls import reverse
 from ninja import Field, Schema
 
 from ictalab.review import history
-from ictalab.review.models import Decision
+from ictalab.review.models import Decision, EventType
+from ictalab.review.unscreened import Outcome
 from ictalab.review.worklist import State
 from ictalab.studies.models import Action, Source
 
-ReviewStatus = Literal["open", "reviewed", "seizure-free"]
+ReviewStatus = Literal["open", "reviewed", "seizure-free", "inconclusive"]
 
 
 class MarkOut(Schema):
@@ -75,6 +76,9 @@ class VerdictOut(Schema):
     end_s: float
     confidence: float
     decision: Decision
+    event_type: EventType | Literal[""]
+    event_type_label: str = Field(alias="get_event_type_display")
+    note: str
     author: str = Field(alias="author_name")
     mark_id: UUID | None = Field(description="The seizure that it made or confirmed.")
     made_mark: bool
@@ -89,6 +93,10 @@ class ReviewedDetectionOut(Schema):
     end_s: float
     confidence: float
     explained: str = Field(description="The channels and features that drove it.")
+    side: str | None
+    region: str | None
+    certainty: str | None = Field(description="High, moderate or low.")
+    located: str = Field(description="All three in words. Empty if the model cannot tell.")
     state: State
     verdict: VerdictOut | None
 
@@ -116,11 +124,23 @@ class ReviewedScreeningOut(Schema):
     warnings: list[str]
 
 
+class AttemptOut(Schema):
+    model: str
+    state: Outcome
+    text: str
+    url: str
+
+
 class ReviewOut(Schema):
-    status: ReviewStatus = Field(description="An `open` recording is not used to train or test.")
+    status: ReviewStatus = Field(
+        description="An `open` recording is not used to train or test. Nor is an `inconclusive` "
+        "one, whose review is finished but for an unsure verdict."
+    )
     status_credit: str
     marks: list[MarkOut]
     screenings: list[ReviewedScreeningOut]
+    attempts: list[AttemptOut] = Field(description="Models that have given no answer on it.")
+    unsure: list[VerdictOut] = Field(description="Also those whose detection has been discarded.")
     detections: list[ReviewedDetectionOut]
     n_changes: int
     history: list[RecentChangeOut] = Field(description="The latest 50 changes, newest first.")

@@ -7,12 +7,14 @@ from typing import Any
 
 from ictal.viewing.burden import seizure_burden
 from ictalab.detections.models import Detection
-from ictalab.review import history
-from ictalab.review.models import Verdict
+from ictalab.review.completion import unsure_in
+from ictalab.review.models import Decision, Verdict
 from ictalab.review.reviews import status_of
+from ictalab.review.seen import seen_in, share_seen
+from ictalab.review.unscreened import attempts_on
 from ictalab.review.verdicts import standing
 from ictalab.review.worklist import with_verdicts
-from ictalab.studies.models import Recording, Source
+from ictalab.studies.models import Recording, Seizure, Source
 
 
 @dataclass
@@ -36,21 +38,31 @@ class ModelTally:
     checksum: str = ""
     warnings: list[str] = field(default_factory=list)
     is_discarded: bool = False
+    unsure: int = 0
 
 
 def summary_of(recording: Recording) -> dict[str, Any]:
     marks = list(recording.seizures.select_related("author", "adjusted_by"))
-    verdicts, completion = list(standing(recording)), history.completion_of(recording)
-    return {
-        "status": status_of(recording, marks),
-        "status_credit": history.credit_for(completion) if completion else "",
-        "completed_at": completion.created_at if completion else None,
+    verdicts = list(standing(recording))
+    return status_of(recording, marks) | {
+        "unsure": list(unsure_in(recording).select_related("detection")),
+        "attempts": attempts_on([recording])[recording.pk],
+        "share_seen": share_seen(recording, seen_in([recording])[recording.pk]),
         "start": recording.patient.shifted(recording.start),
         "seizures": marks,
         "burden": seizure_burden([one.interval for one in marks], recording.stretches),
         "contributors": _contributors(recording, verdicts),
         "models": _models(recording, verdicts),
     }
+
+
+def described(recording: Recording, marks: list[Seizure]) -> list[tuple[Seizure, list[Verdict]]]:
+    """Each seizure with the verdicts that made or confirmed it."""
+    accepted = standing(recording).filter(decision=Decision.ACCEPTED).select_related("detection")
+    return [
+        (mark, [one for one in accepted if one.start_s <= mark.end_s and mark.start_s <= one.end_s])
+        for mark in marks
+    ]
 
 
 def _contributors(recording: Recording, verdicts: list[Verdict]) -> list[Contributor]:
@@ -80,6 +92,7 @@ def _models(recording: Recording, verdicts: list[Verdict]) -> list[ModelTally]:
             counts[one.pk, "accepted"],
             counts[one.pk, "rejected"],
             counts[one.pk, "pending"],
+            unsure=counts[one.pk, "unsure"],
             ran_at=one.created_at,
             checksum=one.model_checksum,
             warnings=one.warnings,
@@ -88,6 +101,12 @@ def _models(recording: Recording, verdicts: list[Verdict]) -> list[ModelTally]:
     ]
     left = Counter((one.model_label, one.decision) for one in verdicts if not one.detection_id)
     return tallies + [
-        ModelTally(label, left[label, "accepted"], left[label, "rejected"], is_discarded=True)
+        ModelTally(
+            label,
+            left[label, "accepted"],
+            left[label, "rejected"],
+            unsure=left[label, "unsure"],
+            is_discarded=True,
+        )
         for label in sorted({label for label, _ in left})
     ]

@@ -1,12 +1,14 @@
-"""Accepting and rejecting detections: the only way from a model's alarm to a label."""
+"""Verdicts on detections: the only way from a model's alarm to a label."""
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from ictal.errors import InputError
 from ictalab.accounts.models import User
 from ictalab.detections.models import Detection
-from ictalab.review.models import Decision, Verdict
+from ictalab.review.completion import follow_verdicts
+from ictalab.review.models import LONGEST_NOTE, SEIZURE_TYPES, Decision, EventType, Verdict
 from ictalab.studies.label_edits import ConflictError, LabelEdit
 from ictalab.studies.models import Action, Recording, Source
 from ictalab.studies.seizures import checked
@@ -17,25 +19,40 @@ def standing(recording: Recording) -> QuerySet[Verdict]:
 
 
 @transaction.atomic
-def give_verdict(*, user: User, detection: Detection, decision: Decision) -> Verdict:
+def give_verdict(
+    *,
+    user: User,
+    detection: Detection,
+    decision: Decision,
+    event_type: str | None = None,
+    note: str | None = None,
+) -> Verdict:
     """An accepted detection becomes a seizure. If one is marked there, its times stay as they are.
 
-    People can change their own verdicts. Another person's must be withdrawn first.
+    People can change their own verdicts. Another person's must be withdrawn first, unless it is
+    unsure and this one settles it. Repeating a verdict changes only the type or note that is given.
     """
     screening, recording = detection.screening, detection.screening.recording
     edit = LabelEdit(user, recording)
+    _check_description(decision, event_type, note)
+    given = {"event_type": event_type, "note": note and note.strip()}
+    description = {name: value for name, value in given.items() if value is not None}
     if not Detection.objects.select_for_update(no_key=True).filter(pk=detection.pk).first():
         raise ConflictError("This detection has been discarded.")
     if earlier := standing(recording).filter(detection=detection).first():
-        if earlier.author_id != user.pk:
+        is_unsure = earlier.decision == Decision.UNSURE
+        if earlier.author_id != user.pk and not (is_unsure and decision != Decision.UNSURE):
+            did = "is already unsure of" if is_unsure else f"has already {earlier.decision}"
             raise ConflictError(
-                f"{earlier.author_name} has already {earlier.decision} this detection. "
+                f"{earlier.author_name} {did} this detection. "
                 "To decide otherwise, withdraw that verdict first."
             )
         lost_its_mark = earlier.mark_id and earlier.mark_id not in edit.marks
         if earlier.decision == decision and not lost_its_mark:
+            standing(recording).filter(pk=earlier.pk).update(**description)
+            earlier.refresh_from_db()
             return earlier
-        withdraw_verdict(user=user, verdict=earlier)
+        _withdraw(user, earlier)
         edit = LabelEdit(user, recording)
     verdict = Verdict(
         recording=recording,
@@ -47,6 +64,7 @@ def give_verdict(*, user: User, detection: Detection, decision: Decision) -> Ver
         decision=decision,
         author=user,
         author_name=str(user),
+        **description,
     )
     if decision == Decision.ACCEPTED:
         times = checked(recording, detection.start_s, min(detection.end_s, recording.span_s))
@@ -55,12 +73,30 @@ def give_verdict(*, user: User, detection: Detection, decision: Decision) -> Ver
         verdict.mark_id, verdict.made_mark = mark.pk, not marked
         edit.save(Action.ADDED, source=Source.DETECTION, origin=screening.model_label)
     verdict.save()
+    follow_verdicts(user, recording)
     return verdict
 
 
 @transaction.atomic
 def withdraw_verdict(*, user: User, verdict: Verdict) -> None:
     """The detection waits again. A seizure that rests on this verdict alone is deleted."""
+    _withdraw(user, verdict)
+    follow_verdicts(user, verdict.recording, is_withdrawal=True)
+
+
+def _check_description(decision: Decision, event_type: str | None, note: str | None) -> None:
+    if note and len(note) > LONGEST_NOTE:
+        raise InputError(f"A note holds at most {LONGEST_NOTE:,} characters.")
+    if not event_type or decision == Decision.UNSURE:
+        return
+    if (event_type in SEIZURE_TYPES) != (decision == Decision.ACCEPTED):
+        raise InputError(
+            f"A detection of the type “{EventType(event_type).label}” cannot be {decision}. "
+            "Choose another type, or another verdict."
+        )
+
+
+def _withdraw(user: User, verdict: Verdict) -> None:
     edit, all_standing = LabelEdit(user, verdict.recording), standing(verdict.recording)
     if not all_standing.filter(pk=verdict.pk).update(
         withdrawn_at=timezone.now(), withdrawn_by_name=str(user)

@@ -7,12 +7,17 @@ from uuid import UUID
 from django.db.models import Count, Exists, OuterRef, Prefetch, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce
 
-from ictalab.detections.models import Detection
+from ictalab.detections.models import Detection, Screening
 from ictalab.review.models import Verdict
 from ictalab.studies.models import LabelChange, Recording, Study
 
-State = Literal["pending", "accepted", "rejected"]
-STATES = {"pending": "To review", "accepted": "Accepted", "rejected": "Rejected"}
+State = Literal["pending", "accepted", "rejected", "unsure"]
+STATES = {
+    "pending": "To review",
+    "unsure": "Unsure",
+    "accepted": "Accepted",
+    "rejected": "Rejected",
+}
 
 
 def with_verdicts(detections: QuerySet[Detection]) -> QuerySet[Detection]:
@@ -64,15 +69,30 @@ def next_of(waiting: QuerySet[Detection], after: Detection | None) -> Detection 
 
 
 def unfinished(study: Study) -> QuerySet[Recording]:
-    """Recordings that someone has worked on and in which no detection waits, but that are not
-    yet labelled. Each has ``n_changes`` and ``n_marks``."""
+    """Recordings that someone has worked on and in which no detection waits, but whose review
+    is not finished. Each has ``n_changes`` and ``n_marks``."""
     waiting = detections_of(study, "pending").filter(screening__recording=OuterRef("pk"))
     decided = Verdict.objects.filter(recording=OuterRef("pk"), withdrawn_at=None)
     latest = LabelChange.objects.filter(recording=OuterRef("pk")).values("number")[:1]
     return (
         Recording.objects.filter(patient__study=study, is_ready=True, is_labelled=False)
         .annotate(n_marks=Count("seizures"), n_changes=Coalesce(Subquery(latest), 0))
-        .filter(Q(n_marks__gt=0) | Exists(decided), ~Exists(waiting))
+        .filter(Q(n_marks__gt=0) | Exists(decided), ~Exists(waiting), inconclusive_review=None)
+        .select_related("patient")
+        .order_by("patient__code", "name")
+    )
+
+
+def nothing_found(study: Study) -> QuerySet[Recording]:
+    """Recordings in which the models found nothing, and that no one has read or marked."""
+    screened = Screening.objects.filter(
+        recording=OuterRef("pk"), content_key=OuterRef("content_key")
+    )
+    found = Detection.objects.filter(screening__recording=OuterRef("pk"))
+    decided = Verdict.objects.filter(recording=OuterRef("pk"), withdrawn_at=None)
+    return (
+        Recording.objects.filter(patient__study=study, is_labelled=False, seizures=None)
+        .filter(Exists(screened), ~Exists(found), ~Exists(decided))
         .select_related("patient")
         .order_by("patient__code", "name")
     )

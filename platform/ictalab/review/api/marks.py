@@ -9,8 +9,16 @@ from ninja import Field, Router, Schema, Status
 from ninja.pagination import paginate
 
 from ictal.viewing.burden import Burden
+from ictalab.review import completion
 from ictalab.review.reviews import review_of
-from ictalab.review.schemas import ChangeOut, MarkOut, ReviewOut, ReviewStatus
+from ictalab.review.schemas import (
+    AttemptOut,
+    ChangeOut,
+    MarkOut,
+    ReviewOut,
+    ReviewStatus,
+    VerdictOut,
+)
 from ictalab.review.summaries import Contributor, ModelTally, summary_of
 from ictalab.studies import seizures
 from ictalab.studies.access import visible_recording
@@ -51,6 +59,9 @@ class RecordingSummaryOut(Schema):
     start: datetime | None = Field(description="Shifted, as in the de-identified download.")
     seizures: list[MarkOut]
     burden: Burden = Field(description="Of the marks. While `status` is `open`, a lower bound.")
+    unsure: list[VerdictOut] = Field(description="They are not counted in the burden.")
+    attempts: list[AttemptOut] = Field(description="Models that have given no answer on it.")
+    share_seen: float = Field(description="Of the recorded time, what has been on screen.")
     contributors: list[Contributor]
     models: list[ModelTally]
 
@@ -72,9 +83,12 @@ def get_review(request: Request, recording_id: UUID) -> Any:
 
 @router.put(f"{RECORDING}/review", response=EditOut)
 def set_reviewed(request: Request, recording_id: UUID, wanted: ReviewIn) -> Any:
-    """Finish or reopen the review. Only a labelled recording is used to train and test."""
+    """Finish or reopen the review. Only a labelled recording is used to train and test.
+
+    While a verdict is unsure, a finished review is `inconclusive` and the recording unlabelled.
+    """
     recording = visible_recording(request.user, recording_id)
-    change = seizures.set_labelled(user=request.user, recording=recording, **wanted.dict())
+    change = completion.set_reviewed(user=request.user, recording=recording, **wanted.dict())
     return _edited(recording, change)
 
 

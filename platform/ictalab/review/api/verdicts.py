@@ -1,6 +1,6 @@
 """The worklist, and verdicts on detections."""
 
-from typing import Any
+from typing import Any, Literal
 from uuid import UUID
 
 from django.shortcuts import get_object_or_404
@@ -9,8 +9,9 @@ from ninja.pagination import paginate
 
 from ictalab.detections.models import Detection
 from ictalab.review import verdicts, worklist
-from ictalab.review.models import Decision, Verdict
+from ictalab.review.models import Decision, EventType, Verdict
 from ictalab.review.schemas import VerdictOut, WorklistEntryOut
+from ictalab.review.unscreened import unscreened
 from ictalab.studies.access import visible_recording, visible_study
 from ictalab.web.pages import Request
 
@@ -21,11 +22,14 @@ WORKLIST = "/studies/{uuid:study_id}/worklist"
 
 class VerdictIn(Schema):
     decision: Decision
+    event_type: EventType | Literal[""] | None = None
+    note: str | None = None
 
 
 class NextOut(Schema):
     next: WorklistEntryOut | None
     n_pending: int
+    n_unscreened: int = Field(description="Recordings that no model or person has looked through.")
 
 
 class UnfinishedOut(Schema):
@@ -55,7 +59,12 @@ def get_next_detection(
     study = visible_study(request.user, study_id)
     waiting = worklist.detections_of(study, "pending", recording_id)
     before = worklist.detections_of(study).filter(pk=after).first() if after else None
-    return {"next": worklist.next_of(waiting, before), "n_pending": waiting.count()}
+    left_out = unscreened(study).filter(pk=recording_id) if recording_id else unscreened(study)
+    return {
+        "next": worklist.next_of(waiting, before),
+        "n_pending": waiting.count(),
+        "n_unscreened": left_out.count(),
+    }
 
 
 @router.get(f"{WORKLIST}/unfinished", response=list[UnfinishedOut])
@@ -67,13 +76,16 @@ def list_unfinished_reviews(request: Request, study_id: UUID) -> Any:
 
 @router.post("/detections/{uuid:detection_id}/verdict", response={201: VerdictOut})
 def give_verdict(request: Request, detection_id: UUID, wanted: VerdictIn) -> Any:
-    """Accepting makes a seizure, unless one is marked there. 409 if someone else has decided."""
+    """Accepting makes a seizure, unless one is marked there. 409 if someone else has decided.
+
+    Send your own verdict again to change its type or note.
+    """
     detections = Detection.objects.visible_to(request.user)
     detection = get_object_or_404(
         detections.select_related("screening__recording__patient__study__team"), pk=detection_id
     )
     return Status(
-        201, verdicts.give_verdict(user=request.user, detection=detection, decision=wanted.decision)
+        201, verdicts.give_verdict(user=request.user, detection=detection, **wanted.dict())
     )
 
 

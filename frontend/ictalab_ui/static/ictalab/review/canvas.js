@@ -2,8 +2,9 @@
 export const GUTTER = 84;
 export const COLOURS = {
   ink: "#1b2733", muted: "#566573", grid: "#dde3e9", fineGrid: "#f1f4f6", gap: "#e6eaee",
-  left: "#123f73", right: "#7a2520", other: "#1b6b45", cursor: "#14618c", annotation: "#5b3f94",
+  left: "#123f73", right: "#7a2520", other: "#1b6b45", cursor: "#14618c", annotation: "#0b6e75",
   mark: "#b3261e", markWash: "#d1495b17", pending: "#8a5a00", accepted: "#1b6b45", rejected: "#6b7885",
+  unsure: "#7b3fa0", seen: "#bcd7e8",
 };
 
 /** Clear a canvas and give it one pixel for each of the screen's. Drawing is in CSS pixels. */
@@ -58,4 +59,11 @@ export function clipToPlot(pen, width, height) {
 export function tickLabel(pen, colour, text, x, y, canvasWidth) {
   const half = pen.measureText(text).width / 2;
   if (x + half <= canvasWidth) label(pen, colour, text, x, y, "center");
+}
+
+/** The values of a row's axis, left of it. Each tick is a height from 0 to 1, and its text. */
+export function rowTicks(pen, ticks, { x, y, height }) {
+  for (const [share, text] of height < 40 ? [ticks[0], ticks.at(-1)] : ticks) {
+    label(pen, COLOURS.muted, text, x - 5, y + 6 + (1 - share) * (height - 11), "right");
+  }
 }

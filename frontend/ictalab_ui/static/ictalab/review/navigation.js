@@ -1,12 +1,12 @@
 // Where the page and the cursor are.
+import { elapsed } from "../js/times.js";
 import { clamp, overlaps, recording, say, shownDetections, state, update, watch } from "./state.js";
-import { elapsed } from "./times.js";
 
 const LEAD_IN = 0.3;
 // Further from it than this, a key must not change a mark that was selected earlier.
 const KEEPS_SELECTION_S = 60;
 
-const lastStart = () => Math.max(0, Math.ceil(recording.span_s - state.settings.seconds));
+export const lastStart = () => Math.max(0, Math.ceil(recording.span_s - state.settings.seconds));
 const withinRecording = (time) => clamp(time, 0, recording.span_s);
 
 /** The start of the next or the previous page, passing over pages that lie wholly in a gap. */
@@ -62,7 +62,7 @@ export function jump(direction) {
   const next = events.slice(current + 1).find((one) => (current >= 0 && one.id) || isAhead(one));
   if (!next) return say(`There is no ${direction > 0 ? "later" : "earlier"} event.`);
   show(next);
-  say(`${next.text ?? ("confidence" in next ? "Detection" : "Seizure")} at ${elapsed(next.start_s, 1)}.`);
+  say(`${next.text ?? ("confidence" in next ? "Detection" : "Seizure")} at ${elapsed(next.start_s)}.`);
 }
 
 export function startNavigation(query) {

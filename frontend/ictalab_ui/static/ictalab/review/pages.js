@@ -26,7 +26,7 @@ async function fetchPage(path) {
     pages.set(path, page);
   } catch (error) {
     // A neighbour that failed is asked for again when it is turned to.
-    pages.set(path, { problem: error.message, canRetry: error.status !== 400, wasWanted: path === address(state.start) });
+    pages.set(path, { problem: error.message, canRetry: ![400, 401].includes(error.status), wasWanted: path === address(state.start) });
   }
   underWay.delete(path);
   if (pages.size > KEPT_PAGES) pages.delete(pages.keys().next().value);
@@ -52,14 +52,21 @@ function showCondition() {
   byId("page-problem").hidden = !page?.problem;
   byId("page-problem-text").textContent = page?.problem ?? "";
   byId("page-retry").hidden = !page?.canRetry;
+}
+
+function showNotices() {
+  const { page, scale } = state;
   if (!page) return;
-  byId("page-notices").textContent = page.notices?.join(" ") ?? "";
-  byId("page-notices").hidden = !page.notices?.length;
+  const isReduced = page.traces && scale?.drawn > scale?.usual;
+  const reduced = isReduced ? [`Large waves: drawn at ${scale.drawn} µV/mm, not the usual ${scale.usual}.`] : [];
+  const text = [...(page.notices ?? []), ...reduced].join(" ");
+  Object.assign(byId("page-notices"), { textContent: text, title: text, hidden: !text });
 }
 
 export function startPages() {
   watch("start settings size", showWanted);
   watch("page", showCondition);
+  watch("page scale", showNotices);
   byId("page-retry").addEventListener("click", () => {
     for (const [path, { problem }] of pages) if (problem) pages.delete(path);
     showWanted();

@@ -1,9 +1,9 @@
 // Draws what surrounds the traces: the grid, gaps, events, the cursor and the time axis.
-import { COLOURS, GUTTER, begin, box, clipToPlot, label, tag, tickLabel, timeScale } from "./canvas.js";
+import { DAY_S, clock, duration, elapsed } from "../js/times.js";
+import { COLOURS, GUTTER, begin, box, clipToPlot, label, tag, timeScale } from "./canvas.js";
 import { byId, overlaps, recording, shownDetections, shownMarks, state, watch } from "./state.js";
-import { clock, duration, elapsed, ticks } from "./times.js";
-
-const LANES = { mark: 10, detection: 28, annotation: 46 };
+import { ticks } from "./times.js";
+import { verdictOn } from "./wording.js";
 
 function frame(id) {
   const { pen, width, height } = begin(byId(id));
@@ -45,60 +45,67 @@ function drawPaper() {
   for (const one of shownDetections().filter((one) => one.id === state.selected)) {
     for (const time of [one.start_s, one.end_s]) dashed(COLOURS[one.state], time);
   }
-  for (const { start_s } of state.annotations.filter(onPage).slice(0, 200)) dashed(COLOURS.annotation, start_s);
+  let taken = 0;
+  for (const note of state.annotations.filter(onPage).slice(0, 200)) {
+    const [left, length] = extent(note, xOf, width);
+    dashed(COLOURS.annotation, note.start_s);
+    box(pen, COLOURS.annotation, left, 15, length, 2);
+    if (Math.max(left, GUTTER) < taken) continue;
+    taken = tag(pen, COLOURS.annotation, "#e3f3f4", note.text.slice(0, 60), left, 8, width);
+  }
   box(pen, COLOURS.cursor, Math.min(xOf(state.cursor), width - 1), 0, 1, height);
 }
 
 function drawLanes() {
-  const hasDetections = state.review.screenings.length > 0;
-  const lanes = { ...LANES, annotation: hasDetections ? LANES.annotation : LANES.detection };
-  byId("lanes").style.height = `${20 + 18 * (hasDetections + (recording.n_annotations > 0))}px`;
   const { pen, width, height, onPage, xOf } = frame("lanes");
-  const names = { mark: "Seizures", detection: hasDetections && "Detections", annotation: recording.n_annotations && "Annotations" };
-  for (const [lane, name] of Object.entries(names)) if (name) label(pen, COLOURS.muted, name, GUTTER - 8, lanes[lane], "right");
+  const lane = height / 2;
+  label(pen, COLOURS.muted, "Seizures", GUTTER - 8, lane / 2 + 0.5, "right");
+  label(pen, COLOURS.muted, "Detections", GUTTER - 8, 1.5 * lane + 0.5, "right");
   clipToPlot(pen, width, height);
-  const bar = (event, colour, y, text) => {
+  if (!state.screening) label(pen, COLOURS.pending, "Not screened by a model", GUTTER + 5, 1.5 * lane + 0.5);
+  const bar = (event, colour, top, text) => {
     const [left, length] = extent(event, xOf, width);
     const isChosen = event.id === state.selected || event === state.draft;
-    box(pen, isChosen ? colour : `${colour}24`, left, y - 8, length, 16);
+    box(pen, isChosen ? colour : `${colour}24`, left, top, length, lane);
     const x = Math.max(left, GUTTER) + 5;
-    if (x + pen.measureText(text).width < left + length) label(pen, isChosen ? "#fff" : colour, text, x, y + 0.5);
+    if (x + pen.measureText(text).width > left + length) return;
+    label(pen, isChosen ? "#fff" : colour, text, x, top + lane / 2 + 0.5);
   };
   for (const mark of shownMarks().filter(onPage)) {
-    bar(mark, COLOURS.mark, lanes.mark, `${mark.id ? "Seizure" : "New seizure"}, ${duration(mark.end_s - mark.start_s)}`);
+    bar(mark, COLOURS.mark, 0, `${mark.id ? "Seizure" : "New seizure"}, ${duration(mark.end_s - mark.start_s)}`);
   }
   for (const one of shownDetections().filter(onPage)) {
-    bar(one, COLOURS[one.state], lanes.detection, `Confidence ${one.confidence.toFixed(2)}, ${one.state === "pending" ? "to review" : one.state}`);
-  }
-  let taken = 0;
-  for (const note of state.annotations.filter(onPage)) {
-    const [left, length] = extent(note, xOf, width);
-    box(pen, COLOURS.annotation, left, lanes.annotation + 7, length, 2);
-    if (Math.max(left, GUTTER) >= taken) taken = tag(pen, COLOURS.annotation, "#efeaf8", note.text.slice(0, 60), left, lanes.annotation - 1, width);
+    const parts = [verdictOn(one), one.located, `Confidence ${one.confidence.toFixed(2)}`];
+    bar(one, COLOURS[one.state], lane, parts.filter(Boolean).join(" · "));
   }
 }
 
+const runsPastMidnight = recording.clock_s + recording.span_s >= DAY_S;
+
 function drawAxis() {
-  const { pen, width, every, xOf } = frame("axis");
-  const { step, moments } = every(84);
-  const rows = [["Elapsed", elapsed, COLOURS.ink]];
-  if (recording.clock_s !== null) rows.push(["Clock", clock, COLOURS.muted]);
-  else label(pen, COLOURS.muted, "The time of day is unknown", GUTTER, 26);
-  rows.forEach(([name, format, colour], n) => {
-    label(pen, COLOURS.muted, name, 8, 12 + 14 * n);
-    for (const time of moments) tickLabel(pen, colour, format(time, step < 1 ? 1 : 0), xOf(time), 12 + 14 * n, width);
-  });
-  for (const time of moments) box(pen, COLOURS.muted, xOf(time), 0, 1, 4);
+  const { pen, width, height, every, xOf } = frame("axis");
+  const hasClock = recording.clock_s !== null;
+  const y = height / 2 + 2;
+  for (const time of every(hasClock ? (runsPastMidnight ? 200 : 150) : 84).moments) {
+    const x = xOf(time);
+    const ofDay = hasClock && Math.abs(time - Math.round(time)) < 1e-6 ? `clock ${clock(time, recording.clock_s)}` : "";
+    const between = x + 4 + pen.measureText(`${elapsed(time)}  `).width;
+    box(pen, COLOURS.muted, x, 0, 1, height - 3);
+    if (between + pen.measureText(ofDay).width > width) continue;
+    label(pen, COLOURS.ink, elapsed(time), x + 4, y);
+    label(pen, COLOURS.muted, ofDay, between, y);
+  }
 }
 
 function showCursor() {
-  const { cursor } = state;
-  byId("cursor-time").value = elapsed(cursor, 2);
-  byId("cursor-clock").textContent = recording.clock_s === null ? "" : `Clock ${clock(cursor, 2)}`;
+  byId("cursor-time").value = elapsed(state.cursor);
+  if (recording.clock_s === null) return;
+  byId("cursor-clock").value = clock(state.cursor, recording.clock_s);
+  byId("cursor-clock").classList.toggle("with-days", runsPastMidnight);
 }
 
 export function startPaper() {
-  watch("start settings size review screening annotations selected draft", drawLanes);
+  watch("start settings size review screening selected draft", drawLanes);
   watch("start settings size review screening annotations selected draft cursor page", drawPaper);
   watch("start settings size", drawAxis);
   watch("cursor", showCursor);

@@ -2,9 +2,11 @@
 import { GUTTER, fractionAt } from "./canvas.js";
 import { saveMark } from "./editing.js";
 import { turn } from "./navigation.js";
-import { byId, clamp, overlaps, recording, shownDetections, state, update, watch } from "./state.js";
+import { byId, clamp, overlaps, recording, say, shownDetections, state, update, watch } from "./state.js";
 
-const [GRIP_PX, DRAG_PX, SWIPE_PX, MARK_LANE_PX] = [6, 5, 50, 19];
+const [GRIP_PX, DRAG_PX, SWIPE_PX] = [6, 5, 50];
+// Less than either is taken for a slip of the mouse. The keys can mark a seizure of any length.
+const [SLIP_PX, SHORTEST_DRAWN_S] = [40, 1];
 const [sheet, lanes] = [byId("sheet"), byId("lanes")];
 
 let press = null;
@@ -17,7 +19,7 @@ function grip(event) {
   const near = (GRIP_PX * state.settings.seconds) / (sheet.clientWidth - GUTTER);
   const under = (events) => events.find((one) => overlaps(one, time - near, time + near));
   const inLanes = event.currentTarget === lanes;
-  if (inLanes && event.offsetY > MARK_LANE_PX) return { target: under(shownDetections()) };
+  if (inLanes && event.offsetY > lanes.clientHeight / 2) return { target: under(shownDetections()) };
   const mark = under(state.review.marks);
   if (!mark) return { part: "new" };
   const [toStart, toEnd] = [Math.abs(time - mark.start_s), Math.abs(time - mark.end_s)];
@@ -50,10 +52,19 @@ function move(event) {
   }
 }
 
+function drop(event) {
+  const mark = dragged(press, timeAt(event));
+  const isSlight = !press.part.endsWith("_s") && Math.abs(event.clientX - press.x) < SLIP_PX;
+  const isTooShort = press.part !== "whole" && mark.end_s - mark.start_s < SHORTEST_DRAWN_S;
+  if (!isSlight && !isTooShort) return saveMark(mark);
+  update({ draft: null });
+  return say(`That drag was too short, so nothing changed. For fine work, use ${isSlight && mark.id ? "G" : "S and E"}.`);
+}
+
 function up(event) {
   if (!press) return;
   const { isDrag, target, time, x } = press;
-  if (isDrag) saveMark(dragged(press, timeAt(event)));
+  if (isDrag) drop(event);
   else if (event.pointerType === "touch" && Math.abs(event.clientX - x) > SWIPE_PX) turn(Math.sign(x - event.clientX));
   // On the traces, a click only places the cursor for as long as something is being worked on.
   else if (target && (event.currentTarget === lanes || !(state.selected || state.draft))) update({ cursor: time, selected: target.id });

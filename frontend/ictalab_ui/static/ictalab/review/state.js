@@ -7,11 +7,16 @@ export const state = {
   start: 0,
   cursor: 0,
   page: null, // The traces; null while they are on their way.
-  review: { marks: [], detections: [], screenings: [], history: [] },
+  review: { marks: [], detections: [], screenings: [], attempts: [], unsure: [], history: [] },
   screening: null,
   annotations: [],
   scores: null,
   spectrogram: null,
+  trends: null,
+  seen: { stretches: [], share: 0 },
+  scale: null, // In µV/mm: the page's `drawn` sensitivity, and the recording's `usual` one.
+  layout: {},
+  isPlaying: false,
   selected: null, // The id of a mark or of a detection.
   draft: null, // A mark that is being drawn, or one that is being dragged.
 };
@@ -48,6 +53,12 @@ export function shownMarks() {
   return draft ? [...review.marks.filter(({ id }) => id !== draft.id), draft] : review.marks;
 }
 
+export function element(name, className, ...children) {
+  const made = Object.assign(document.createElement(name), { className });
+  made.append(...children.filter(Boolean));
+  return made;
+}
+
 export function say(text, tone = "") {
-  Object.assign(byId("viewer-status"), { textContent: text, className: `viewer-status ${tone}` });
+  Object.assign(byId("viewer-status"), { textContent: text, title: text, className: `viewer-status ${tone}` });
 }

@@ -1,11 +1,11 @@
 // Draws the traces, their names and the scale bar.
 import { COLOURS, GUTTER, begin, box, clipToPlot, label, timeScale } from "./canvas.js";
-import { byId, state, watch } from "./state.js";
+import { PIXELS_PER_MM, scaleFor } from "./sensitivity.js";
+import { byId, state, update, watch } from "./state.js";
 
-const PIXELS_PER_MM = 96 / 25.4;
 const LEAST_ROW = 13;
-const CHAIN_GAP = 0.45;
-const MARGIN = 0.6;
+const CHAIN_GAP = 0.35;
+const MARGIN = 0.3;
 const BARS_UV = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000];
 
 let shown = []; // The last page's traces, whose names stay while the next is on its way.
@@ -24,8 +24,8 @@ function statistics({ runs }) {
 }
 
 /** The value at the row's middle, and the pixels that one unit moves the pen down. */
-function calibration(trace, row) {
-  const { sensitivity, polarity, high_pass_hz } = state.settings;
+function calibration(trace, row, sensitivity) {
+  const { polarity, high_pass_hz } = state.settings;
   if (trace.is_eeg) {
     // Unfiltered, an amplifier's offset would put the trace far off its row.
     const middle = Number(high_pass_hz) ? 0 : statistics(trace).mean;
@@ -47,17 +47,18 @@ function drawTrace(pen, trace, xOf, y, { middle, down }) {
   }
 }
 
-function drawScaleBar() {
-  const { pen, width, height } = begin(byId("scale-bar"));
-  if (!state.page?.traces?.some(({ is_eeg }) => is_eeg)) return;
-  const perMicrovolt = PIXELS_PER_MM / state.settings.sensitivity;
-  const microvolts = BARS_UV.findLast((one) => one * perMicrovolt <= height - 40);
+function drawScaleBar(sensitivity) {
+  const { pen, height } = begin(byId("scale-bar"));
+  if (!sensitivity || !shown.some(({ is_eeg }) => is_eeg)) return;
+  const perMicrovolt = PIXELS_PER_MM / sensitivity.drawn;
+  const microvolts = BARS_UV.findLast((one) => one * perMicrovolt <= 50) ?? BARS_UV[0];
   const length = microvolts * perMicrovolt;
-  const [x, top] = [width / 2, height - 18 - length];
-  box(pen, COLOURS.ink, x - 1, top, 2, length);
-  for (const y of [top, top + length - 1]) box(pen, COLOURS.ink, x - 4, y, 8, 1);
-  label(pen, COLOURS.ink, state.settings.polarity === "negative-up" ? "−" : "+", x, top - 8, "center");
-  label(pen, COLOURS.ink, `${microvolts} µV`, x, height - 8, "center", width - 2);
+  const colour = sensitivity.drawn > sensitivity.usual ? COLOURS.pending : COLOURS.ink;
+  const [x, top] = [7, height - 3 - length];
+  box(pen, colour, x - 1, top, 2, length);
+  for (const y of [top, top + length - 1]) box(pen, colour, x - 4, y, 8, 1);
+  label(pen, colour, state.settings.polarity === "negative-up" ? "−" : "+", x, top - 6, "center");
+  label(pen, colour, `${microvolts} µV`, x + 8, height - 6);
   byId("scale-bar").ariaLabel = `Scale bar of ${microvolts} µV`;
 }
 
@@ -70,16 +71,18 @@ function draw() {
   byId("more-traces").hidden = height <= byId("sheet").parentElement.clientHeight + 1;
   const yOf = (trace, n) => (MARGIN + n + 0.5 + CHAIN_GAP * trace.group) * row;
   const colourOf = ({ is_eeg, side }) => (is_eeg ? (COLOURS[side] ?? COLOURS.ink) : COLOURS.other);
-  shown.forEach((trace, n) => label(pen, colourOf(trace), trace.name, GUTTER - 8, yOf(trace, n), "right", GUTTER - 12));
-  drawScaleBar();
-  if (!state.page) return;
+  shown.forEach((trace, n) => label(pen, colourOf(trace), trace.name, GUTTER - 8, yOf(trace, n), "right", GUTTER - 20));
+  const sensitivity = state.page?.traces && scaleFor(shown, row);
+  drawScaleBar(sensitivity);
+  if (!sensitivity) return;
+  update({ scale: sensitivity });
   byId("traces").ariaLabel = `Traces of ${shown.map(({ name }) => name).join(", ")}`;
   clipToPlot(pen, width, height);
   Object.assign(pen, { lineWidth: Math.max(1 / devicePixelRatio, 0.7), lineJoin: "bevel" });
   const xOf = timeScale(width, state.page.start_s, state.page.seconds);
   shown.forEach((trace, n) => {
     if (!trace.runs.length) return;
-    const scale = calibration(trace, row);
+    const scale = calibration(trace, row, sensitivity.drawn);
     pen.strokeStyle = colourOf(trace);
     drawTrace(pen, trace, xOf, yOf(trace, n), scale);
     if (!scale.range) return;

@@ -1,16 +1,22 @@
 // The EEG viewer: starts its parts, and gives each key and button its command.
 import { call } from "./api.js";
 import * as editing from "./editing.js";
+import { startGoingTo } from "./going-to.js";
+import { resizeOverview, startLayout, switchPanel } from "./layout.js";
+import { startModels } from "./models.js";
 import { goTo, jump, moveCursor, scrollTo, startNavigation, turn } from "./navigation.js";
 import { startOverview } from "./overview.js";
 import { startPages } from "./pages.js";
 import { startPanel } from "./panel.js";
 import { startPaper } from "./paper.js";
+import { playOrPause, startPlaying } from "./playing.js";
 import { cancel, startPointer } from "./pointer.js";
-import { link, startSettings, step } from "./settings.js";
+import { startPolling } from "./polling.js";
+import { startSeen } from "./seen.js";
+import { link, startSettings, step, stepSensitivity } from "./settings.js";
 import { byId, recording, say, state, update } from "./state.js";
-import { elapsed, parseTime } from "./times.js";
 import { startTraces } from "./traces.js";
+import { describeVerdict, startVerdictForm } from "./verdict.js";
 
 const ANNOTATIONS_AT_ONCE = 1000;
 
@@ -33,8 +39,8 @@ const MOVES = {
   "Shift+ArrowLeft": () => scrollTo(state.start - 1),
   Home: () => goTo(0),
   End: () => goTo(recording.span_s),
-  ArrowUp: () => step("sensitivity", -1),
-  ArrowDown: () => step("sensitivity", 1),
+  ArrowUp: () => stepSensitivity(-1),
+  ArrowDown: () => stepSensitivity(1),
   "+": () => step("seconds", -1),
   "=": () => step("seconds", -1),
   "-": () => step("seconds", 1),
@@ -50,8 +56,13 @@ const COMMANDS = {
   m: () => step("montage", 1, { wraps: true }),
   f: () => step("polarity", 1, { wraps: true }),
   t: () => byId("cursor-time").select(),
+  k: () => (byId("cursor-clock") ? byId("cursor-clock").select() : say("The file does not give the time of day.")),
+  " ": playOrPause,
+  "[": () => step("speed", -1),
+  "]": () => step("speed", 1),
   c: copyLink,
-  o: () => byId("viewer-main").classList.toggle("without-overview"),
+  o: resizeOverview,
+  i: switchPanel,
   s: () => editing.setEdge("start_s"),
   e: () => editing.setEdge("end_s"),
   g: editing.moveToCursor,
@@ -60,6 +71,8 @@ const COMMANDS = {
   a: () => editing.decide("accepted"),
   d: () => editing.decide("accepted", { adjusts: true }),
   r: () => editing.decide("rejected"),
+  q: () => editing.decide("unsure"),
+  v: describeVerdict,
   w: editing.nextDetection,
   u: editing.undo,
   "Control+z": editing.undo,
@@ -78,22 +91,16 @@ function startCommands() {
   document.addEventListener("keydown", (event) => {
     if (event.target.closest("input, select, textarea") || document.querySelector("dialog[open], :popover-open")) return;
     const name = nameOf(event);
-    if (!COMMANDS[name]) return;
+    if (!COMMANDS[name] || (name === " " && event.target.closest("button, summary"))) return;
     event.preventDefault();
     if (!event.repeat || name in MOVES) COMMANDS[name]();
   });
-  document.addEventListener("click", ({ target }) => {
+  document.addEventListener("click", ({ target, detail: nClicks }) => {
     const { command, status } = target.closest("button")?.dataset ?? {};
+    // After a click by mouse, Space must play, and not press that button again.
+    if (nClicks && (command || status || target.closest(".event"))) byId("stage").focus({ preventScroll: true });
     if (command) COMMANDS[command]();
     if (status) editing.setStatus(status);
-  });
-  byId("go-to").addEventListener("submit", (event) => {
-    event.preventDefault();
-    const time = parseTime(byId("cursor-time").value);
-    if (!(time <= recording.span_s + 0.005)) return say(`Type seconds or h:mm:ss, up to ${elapsed(recording.span_s, 2)}.`, "danger");
-    goTo(time, state.start);
-    say("");
-    byId("stage").focus();
   });
 }
 
@@ -117,8 +124,13 @@ async function fetchAnnotations() {
 }
 
 const query = new URLSearchParams(location.search);
+startLayout();
 startSettings(query);
 startNavigation(query);
 editing.startEditing(query);
-for (const start of [startPages, startTraces, startPaper, startOverview, startPanel, startPointer, startCommands, followSize]) start();
+startModels(query);
+for (const start of [
+  startPages, startTraces, startPaper, startOverview, startPanel, startPointer, startCommands, startGoingTo,
+  startPlaying, startSeen, startVerdictForm, startPolling, followSize,
+]) start();
 fetchAnnotations().catch((error) => say(`The annotations could not be fetched. ${error.message}`, "danger"));
