@@ -98,7 +98,7 @@ class SegmentTrends:
         self._envelopes = _Recent(_AEEG_STEPS * _ENVELOPES_PER_STEP, np.nan)
         self._amplitudes = _Recent(_ASYMMETRY_STEPS, 0)
         self._suppressed, self._counted = (_Recent(_SUPPRESSION_STEPS, 0) for _ in range(2))
-        self._peaks = _Recent(_SUSTAINED_STEPS, np.nan)
+        self._spectra = _Recent(_SUSTAINED_STEPS, np.nan)
         self._quiet_for = np.zeros((n_channels, 1), np.int32)
         self.flat_steps = np.zeros(n_channels, np.int64)
 
@@ -177,13 +177,16 @@ class SegmentTrends:
         return (right - left) / np.where(right + left > 1e-6, right + left, np.nan)
 
     def _rhythmicity(self, power: Array) -> Array:
-        """A peak's height over the higher of the troughs beside it, at its least of late."""
-        padded = np.pad(power, [(0, 0), (0, 0), (_TROUGH_BINS, _TROUGH_BINS)], "edge")
+        """What the last few spectra all reach, over the higher of the troughs beside it."""
+        recent = self._spectra(power.swapaxes(1, 2)).swapaxes(1, 2)
+        mean = sum(np.moveaxis(recent, -1, 0)) / _SUSTAINED_STEPS
+        padded = np.pad(mean, [(0, 0), (0, 0), (_TROUGH_BINS, _TROUGH_BINS)], "edge")
         shifted = [padded[..., shift : shift + _N_BINS] for shift in range(2 * _TROUGH_BINS + 1)]
         below = np.minimum.reduce(shifted[: _TROUGH_BINS + 1])
         above = np.minimum.reduce(shifted[_TROUGH_BINS:])
-        heights = np.maximum.reduce(_around_frequencies(power / np.maximum(below, above)))
-        return 10 * np.log10(self._peaks(heights.swapaxes(1, 2)).min(axis=-1)).swapaxes(1, 2)
+        heights = np.moveaxis(recent, -1, 0) / np.maximum(below, above)
+        sustained = np.maximum.reduce(_around_frequencies(heights)).min(axis=0)
+        return 10 * np.log10(np.maximum(sustained, 1))
 
 
 def _around_frequencies(bins: Array) -> list[Array]:

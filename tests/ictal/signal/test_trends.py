@@ -98,8 +98,8 @@ def test_only_a_narrow_and_sustained_peak_is_rhythmic(table):
     background[8:, 31 * RATE : 33 * RATE] += sine(4, 60, 2)
     found = table(dict(zip(LEFT + RIGHT, background, strict=True)))
     # 200 µV² in a Hann window's 0.375 Hz, over noise of 400 µV² in 128 Hz: 22.3 dB. The troughs
-    # lie a little under the noise's mean.
-    assert found.rhythmicity_left_db.loc[32:50].between(21.3, 24.3).all()
+    # are the least of six noisy bins, up to 3 dB under that.
+    assert found.rhythmicity_left_db.loc[32:50].between(21.3, 25.3).all()
     assert (found.rhythmicity_left_hz.loc[32:50] == 4).all()
     assert found.rhythmicity_left_db.loc[56:].max() < 5
     assert found.rhythmicity_right_db.max() < 5
