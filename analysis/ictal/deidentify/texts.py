@@ -30,6 +30,7 @@ _SHARP_WAVE = re.compile(r"[\s_-]*(?:waves?|and[\s_-]slow|transients?)\b", re.IG
 _WORD = re.compile(r"[^\W\d_]+(?:['’-][^\W\d_]+)?\d*")
 _NEXT_WORD = re.compile(r"[ ,]+([^\W\d_]+)")
 _TITLES = "dr|doctor|prof|mrs?|ms|miss|mx|nurse|sister|herr|frau|mme|mlle|sra?|dott|dra"
+_ROLES = ("doctor", "nurse", "sister")
 _TITLE = re.compile(_TITLES, re.IGNORECASE)
 _AFTER_TITLE = re.compile(rf"(?<!\d )\b({_TITLES})\.? *(?:[^\W\d_]\. *)*$", re.IGNORECASE)
 _SENTENCE_START = re.compile(r"(?:^\W*|\w\w[.!?] +)$")

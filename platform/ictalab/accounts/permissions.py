@@ -10,7 +10,7 @@ from ictalab.accounts.models import Role, Scope, Team, User
 
 class Ability(Enum):
     LABEL = "change seizure labels"
-    SCREEN = "upload recordings or run the team's default model"
+    SCREEN = "upload recordings or run models"
     RESEARCH = "change studies or run experiments"
     ADMINISTER = "administer the team"
 
@@ -25,7 +25,7 @@ ABILITIES = {
 ROLE_DESCRIPTIONS = {
     Role.ADMINISTRATOR: "Everything, including members, identified originals and deleting studies.",
     Role.RESEARCHER: "What a reviewer does, and makes studies, features and experiments.",
-    Role.REVIEWER: "Uploads recordings, runs the team's default model and labels seizures.",
+    Role.REVIEWER: "Uploads recordings, runs models and labels seizures.",
     Role.READER: "Sees everything but true dates and free text, and changes nothing.",
 }
 
@@ -38,7 +38,7 @@ SCOPE_ABILITIES = {
 
 SCOPE_DESCRIPTIONS = {
     Scope.READ: "Sees and downloads de-identified data, and changes nothing.",
-    Scope.LABEL: "Also labels seizures, uploads recordings and runs the team's default model.",
+    Scope.LABEL: "Also labels seizures, uploads recordings and runs models.",
     Scope.RESEARCH: "Also makes studies, builds features and runs experiments.",
     Scope.ADMINISTER: "Also manages members, downloads identified originals and deletes studies.",
 }
