@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ictal.models import load_model
+    from ictal.signal import compute_trends
 
-__all__ = ["load_model"]
+__all__ = ["compute_trends", "load_model"]
 
-_HOMES = {"load_model": "ictal.models"}
+_HOMES = {"compute_trends": "ictal.signal", "load_model": "ictal.models"}
 
 
 def __getattr__(name: str) -> Any:
