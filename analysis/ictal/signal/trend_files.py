@@ -59,9 +59,11 @@ def write_trends(file: IO[bytes], measured: Iterable[tuple[int, Rows]]) -> None:
             _write_tile(archive, level, number, rows)
 
 
-def read_trends(file: IO[bytes], start_s: float, end_s: float, most_columns: int) -> TrendColumns:
-    """The finest level that covers this time in about so many columns; or else the coarsest."""
-    fitting = (n for n in range(_LEVELS) if end_s - start_s <= most_columns * STEP_S * _FACTOR**n)
+def read_trends(
+    file: IO[bytes], start_s: float, end_s: float, least_column_s: float
+) -> TrendColumns:
+    """The finest level whose columns are at least so wide, or else the coarsest."""
+    fitting = (n for n in range(_LEVELS) if least_column_s <= STEP_S * _FACTOR**n)
     level = next(fitting, _LEVELS - 1)
     column_s = STEP_S * _FACTOR**level
     first = math.floor(start_s / column_s)

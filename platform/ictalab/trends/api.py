@@ -57,7 +57,8 @@ def get_trends(request: Request, recording_id: UUID, wanted: Query[TrendRangeIn]
     """Spectrogram, rhythmicity, aEEG and suppression of each hemisphere, and the asymmetry."""
     recording = visible_recording(request.user, recording_id)
     row = stored_for([recording]).get(recording.pk)
-    return trends_of(row, wanted.start_s, wanted.end_s, wanted.columns)
+    shown_s = min(wanted.end_s, recording.span_s) - max(wanted.start_s, 0)
+    return trends_of(row, wanted.start_s, wanted.end_s, shown_s / wanted.columns)
 
 
 @router.post(TRENDS, response=TrendStatusOut)

@@ -212,7 +212,7 @@ def stored(measured):
 
 def test_stored_trends_give_the_steps_back(uneven):
     recording, whole = uneven
-    found = read_trends(stored(TrendStream(recording, chunk_s=14).measured()), 61, 100, 100)
+    found = read_trends(stored(TrendStream(recording, chunk_s=14).measured()), 61, 100, 2)
     assert (found.start_s, found.column_s) == (60, 2)
     rows = whole.rows[30:50]
     np.testing.assert_array_equal(found.columns["aeeg_low_uv"], rows["aeeg_low_uv"])
@@ -226,8 +226,8 @@ def test_coarser_levels_average_what_is_known_and_keep_brief_peaks():
     rows["aeeg_high_uv"] = [[10], [90], [10]]
     rows["power_db"][:, 0, 0] = [0, 10, 20]
     file = stored([(1, rows), (5 * 1024 + 1022, rows)])
-    for most, column_s, known in ((3000, 8, [0, 1535, 1536]), (10, 2048, [0, 5, 6])):
-        found = read_trends(file, 0, 13_000, most)
+    for least_s, column_s, known in ((3, 8, [0, 1535, 1536]), (9999, 2048, [0, 5, 6])):
+        found = read_trends(file, 0, 13_000, least_s)
         assert found.column_s == column_s
         columns = found.columns
         assert np.flatnonzero(np.isfinite(columns["suppression"][:, 0])).tolist() == known

@@ -3,7 +3,7 @@ import { COLOURS, box } from "../review/canvas.js";
 
 export const SIDE_COLOURS = ["#1f62b4", "#c2452d"];
 export const POWER_DB = [-10, 30];
-export const RHYTHMICITY_DB = [3, 12];
+export const RHYTHMICITY_DB = [4, 14];
 const N_FREQUENCIES = 40;
 const VIRIDIS = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
 const BLUES = [[250, 251, 253], [158, 188, 218], [106, 81, 163], [45, 0, 75]];

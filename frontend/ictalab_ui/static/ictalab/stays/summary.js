@@ -1,0 +1,3 @@
+import { load } from "./chart.js";
+
+load();
