@@ -5,7 +5,7 @@ from ictal.detector.encoder import Encoder
 from ictal.detector.fitting import Fit
 from ictal.detector.method import Method, Outcome
 from ictal.detector.recipe import AlarmTuning, Options, Recipe
-from ictal.detector.signals import Signal, TableProvider, compute_tables
+from ictal.detector.signals import Measure, Signal, TableProvider, compute_tables
 from ictal.detector.training import Training
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "Encoder",
     "Fit",
     "Head",
+    "Measure",
     "Method",
     "Options",
     "Outcome",

@@ -15,7 +15,7 @@ from ictal.detector.held_out import tune_heads
 from ictal.detector.method import Method
 from ictal.detector.recipe import Recipe
 from ictal.detector.signals import Signals
-from ictal.detector.store import TableStore
+from ictal.detector.store import TableStore, in_blocks
 from ictal.detector.training import OneClassError, Sample, Training
 from ictal.examples import Examples
 from ictal.features import FeatureTable
@@ -83,6 +83,8 @@ def fit_detector(
             produce = partial(encoder.rows, signals.of(case), recipe, padded=False)
             if method.uses_tables and not recipe.features.needs_statistics:
                 return produce()
+            if method.measures(recipe):  # They are kept already.
+                return in_blocks(produce())
             encoded.keep(case.key, produce)
             return encoded.read(case.key)
 

@@ -10,7 +10,7 @@ from ictal.detector.copies import Copy, with_copies
 from ictal.detector.detector import Detector
 from ictal.detector.encoder import CatalogueFeatures, Encoder
 from ictal.detector.recipe import Options, Recipe
-from ictal.detector.signals import Signals
+from ictal.detector.signals import Measure, Signals
 from ictal.detector.training import Sample, Training
 from ictal.events import AlarmRule
 from ictal.examples import Examples
@@ -82,6 +82,10 @@ class Method:
     def shorter(self, recipe: Recipe) -> Iterator[tuple[Recipe, str]]:
         """Ever less demanding recipes for short recordings, each with what was changed."""
         return iter(())
+
+    def measures(self, recipe: Recipe) -> list[Measure]:
+        """What it takes from the signal before anything is learnt, if it uses no tables."""
+        return []
 
     def learn(self, training: Training, recipe: Recipe) -> tuple[Encoder, list[str]]:
         """Learn how a signal becomes rows. Also returns notices for the user."""

@@ -1,5 +1,6 @@
 """Tables that are computed once and read by every fold, in bounded memory."""
 
+import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from ictal.features import FeatureTable
 
-MEMORY_BYTES = 256 << 20
+MEMORY_BYTES = 64 << 20
 BLOCK_VALUES = 1 << 22
 
 
@@ -70,13 +71,15 @@ class TableStore(ExitStack):
             self._file = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         offset = self._file.seek(0, 2)
         self._file.write(np.ascontiguousarray(block.values, dtype=np.float32).data)
+        self._file.flush()
         return _Spilled(block.start_s, block.end_s, block.columns, offset)
 
     def _load(self, block: _Spilled) -> FeatureTable:
         assert self._file
         shape = len(block.end_s), len(block.columns)
-        self._file.seek(block.offset)
-        values = np.frombuffer(self._file.read(4 * shape[0] * shape[1]), dtype=np.float32)
+        # Forked processes share the file's position, so none may rely on it.
+        content = os.pread(self._file.fileno(), 4 * shape[0] * shape[1], block.offset)
+        values = np.frombuffer(content, dtype=np.float32)
         return FeatureTable(block.start_s, block.end_s, block.columns, values.reshape(shape))
 
 

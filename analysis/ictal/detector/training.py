@@ -34,6 +34,9 @@ class OneClassError(InputError):
             problem = f"{where} hold one class only: no window lies at least half in a seizure."
         super().__init__(f"{problem} Training needs windows both in and outside seizures.")
 
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)  # As it goes from one process to another.
+
 
 @dataclass(frozen=True)
 class Sample:

@@ -12,7 +12,7 @@ from pydantic import Field
 
 from ictal.arrays import Number
 from ictal.cases import Case
-from ictal.detector import Encoder, Method, Options, Outcome, Recipe, Signal, Training
+from ictal.detector import Encoder, Measure, Method, Options, Outcome, Recipe, Signal, Training
 from ictal.detector.copies import Copy
 from ictal.detector.explanation import Explanation, shares_of
 from ictal.errors import InputError
@@ -88,7 +88,7 @@ class PooledChannels(Encoder):
         return COLUMNS
 
     def rows(self, signal: Signal, recipe: Recipe, *, padded: bool) -> Iterator[FeatureTable]:
-        return _rows(signal, recipe)
+        return _rows(recipe)(signal)
 
     def explain(
         self, windows: NDArray, recipe: Recipe, margin: Callable[[FeatureTable], NDArray]
@@ -109,12 +109,9 @@ class PooledChannels(Encoder):
         )
 
 
-def _rows(
-    signal: Signal, recipe: Recipe, alter: Alteration | None = None
-) -> Iterator[FeatureTable]:
-    """Nothing in them is learnt, so all the folds of an experiment share them."""
-    name = alter.__name__ if alter else "as recorded"
-    return signal.kept(name, partial(_measure, signal, recipe, alter))
+def _rows(recipe: Recipe, alter: Alteration | None = None) -> Measure:
+    name = f"{alter.__name__} {recipe.seed}" if alter else "as recorded"
+    return Measure(name, partial(_measure, recipe=recipe, alter=alter), is_copy=bool(alter))
 
 
 def _measure(signal: Signal, recipe: Recipe, alter: Alteration | None) -> Iterator[FeatureTable]:
@@ -155,9 +152,12 @@ class Boosted(Method):
                 f"seconds, not {settings.length_s:g} s."
             )
 
+    def measures(self, recipe: Recipe) -> list[Measure]:
+        return [_rows(recipe), *(cast(Measure, copy.rows) for copy in self.copies(recipe))]
+
     def learn(self, training: Training, recipe: Recipe) -> tuple[Encoder, list[str]]:
         def tables(case: Case) -> Iterator[FeatureTable]:
-            return _rows(training.signals.of(case), recipe)
+            return _rows(recipe)(training.signals.of(case))
 
         sample = replace(training, tables=tables).sample(
             _USUAL_WINDOWS, _USUAL_WINDOWS * len(COLUMNS)
@@ -169,9 +169,9 @@ class Boosted(Method):
     def copies(self, recipe: Recipe) -> Iterator[Copy]:
         options = cast(BoostedOptions, recipe.options)
         if options.other_amplifiers:
-            yield Copy(partial(_rows, recipe=recipe, alter=through_another_amplifier))
+            yield Copy(_rows(recipe, through_another_amplifier))
         if options.resting_copies:
-            yield Copy(partial(_rows, recipe=recipe, alter=as_if_at_rest), 0, 2 / 3)
+            yield Copy(_rows(recipe, as_if_at_rest), 0, 2 / 3)
 
     def views(self, outcome: Outcome) -> Iterator[View]:
         yield cue_shares("What the trees go by", outcome, DESCRIPTORS)
