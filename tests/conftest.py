@@ -13,6 +13,7 @@ pytest_plugins = [
     "tests.support.s3",
     "tests.support.live",
     "tests.support.studies",
+    "tests.support.physionet",
 ]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=30)

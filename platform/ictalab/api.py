@@ -25,6 +25,7 @@ for app in (
     "jobs",
     "studies",
     "uploads",
+    "fetches",
     "featuresets",
     "experiments",
     "registry",

@@ -46,6 +46,7 @@ INSTALLED_APPS = [
     "ictalab.jobs",
     "ictalab.studies",
     "ictalab.uploads",
+    "ictalab.fetches",
     "ictalab.featuresets",
     "ictalab.experiments",
     "ictalab.registry",
@@ -205,6 +206,10 @@ DEFAULT_FROM_EMAIL = os.environ.get("DEFAULT_FROM_EMAIL") or f"Ictalab <ictalab@
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = environment.time_zone("ICTALAB_TIME_ZONE", "UTC")
+
+# Hospital networks are closed, so nothing is downloaded unless the operator says so.
+ALLOW_FETCH = environment.flag("ICTALAB_ALLOW_FETCH")
+PHYSIONET_URL = os.environ.get("ICTALAB_PHYSIONET_URL", "")
 
 METRICS_TOKEN = os.environ.get("ICTALAB_METRICS_TOKEN", "")
 

@@ -17,6 +17,7 @@ urlpatterns = [
     path("", include("ictalab.jobs.urls")),
     path("", include("ictalab.studies.urls")),
     path("", include("ictalab.uploads.urls")),
+    path("", include("ictalab.fetches.urls")),
     path("", include("ictalab.featuresets.urls")),
     path("", include("ictalab.experiments.urls")),
     path("", include("ictalab.registry.urls")),

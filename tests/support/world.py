@@ -16,6 +16,7 @@ from ictalab.accounts.models import Role, Scope, Team, User
 from ictalab.audit.models import Event
 from ictalab.featuresets.models import SavedRecipe
 from ictalab.jobs import runner
+from ictalab.fetches.models import Fetch
 from ictalab.jobs.models import Job, Priority, State
 from ictalab.studies.label_forms import _field_name
 from ictalab.studies.label_imports import add_label_file
@@ -187,6 +188,7 @@ def _furnish(folder, word, third):
         "spare_patient": spare.patient,
         "seizure": seizure,
         "label_file": label_file,
+        "fetch": Fetch.objects.create(study=study, database_name="siena", warnings=[long]),
         "model": version.model,
         "version": version,
         "spare_version": spare_version,

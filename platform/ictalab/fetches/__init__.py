@@ -1,0 +1,1 @@
+"""Public databases, fetched into a study by the workers."""
