@@ -32,6 +32,7 @@ for app in (
     "detections",
     "trends",
     "review",
+    "stays",
     "demo",
 ):
     api.add_router("", f"ictalab.{app}.api.router", tags=[app])

@@ -53,6 +53,7 @@ INSTALLED_APPS = [
     "ictalab.detections",
     "ictalab.trends",
     "ictalab.review",
+    "ictalab.stays",
     "ictalab.demo",
 ]
 

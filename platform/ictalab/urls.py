@@ -23,5 +23,6 @@ urlpatterns = [
     path("", include("ictalab.registry.urls")),
     path("", include("ictalab.detections.urls")),
     path("", include("ictalab.review.urls")),
+    path("", include("ictalab.stays.urls")),
     path("", include("ictalab.demo.urls")),
 ]

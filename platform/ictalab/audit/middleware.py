@@ -26,6 +26,7 @@ UNRECORDED = {
 _READING = {
     "POST /recordings/{recording_id}/spectrogram",
     "POST /recordings/{recording_id}/trends",
+    "POST /patients/{patient_id}/stay/trends",
 }
 # One file, or one reading of it, comes as hundreds of these.
 _REPETITIVE = {

@@ -53,7 +53,7 @@ def test_recordings_lie_on_one_clock_with_what_was_found_and_read(
     screen(second, (10, 20, 0.9), (40, 44, 0.8), (100, 101, 0.7))
     _, unsure, rejected = Detection.objects.all()
     for detection, decision in ((unsure, "unsure"), (rejected, "rejected")):
-        api("PUT", f"/detections/{detection.pk}/verdict", {"decision": decision})
+        api("POST", f"/detections/{detection.pk}/verdict", {"decision": decision})
     record_seen(user=people.reviewer, recording=second, pages=[(0, 10)])
 
     stay = reader("GET", stay_path())

@@ -79,19 +79,24 @@ function drawEvents(pen, frame, kinds) {
   }
 }
 
-const drawRecorded = (pen, frame) => fill(pen, frame, stay.recordings.flatMap((one) => one.stretches), COLOURS.fineGrid);
-const unscreened = () => stay.recordings.filter(({ screening }) => screening !== "screened");
+function drawRecorded(pen, frame) {
+  fill(pen, frame, stay.recordings.flatMap((one) => one.stretches), COLOURS.fineGrid);
+}
+
+function drawUnread(pen, frame) {
+  drawRecorded(pen, frame);
+  hatchOver(pen, frame, stay.recordings.flatMap((one) => (one.is_read ? [] : one.stretches)));
+}
 
 function drawUnscreened(pen, frame) {
-  for (const one of unscreened()) {
+  for (const one of stay.recordings.filter(({ screening }) => screening !== "screened")) {
     hatchOver(pen, frame, one.stretches, WARNING.stripes, WARNING.wash);
     caption(pen, frame, one, one.screening === "under way" ? "Being screened…" : "Not screened", WARNING.ink);
   }
 }
 
 function drawSeizures(pen, frame) {
-  drawRecorded(pen, frame);
-  hatchOver(pen, frame, stay.recordings.flatMap((one) => (one.is_read ? [] : one.stretches)));
+  drawUnread(pen, frame);
   drawEvents(pen, frame, ["seizure"]);
 }
 
@@ -120,8 +125,7 @@ function burdenScale() {
 function drawBurden(pen, frame) {
   const heightOf = (seconds) => (seconds ? Math.max((seconds / HOUR_S / scale) * frame.height, 2) : 0);
   const scale = burdenScale();
-  drawRecorded(pen, frame);
-  hatchOver(pen, frame, stay.recordings.flatMap((one) => (one.is_read ? [] : one.stretches)));
+  drawUnread(pen, frame);
   for (const { start_s, end_s, seizure_s, undecided_s } of stay.hours) {
     const [confirmed, undecided] = [heightOf(seizure_s), heightOf(undecided_s)];
     each(frame, [[start_s, end_s]], (left, width) => {

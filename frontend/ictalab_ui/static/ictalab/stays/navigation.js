@@ -62,7 +62,7 @@ function turn(pages) {
 
 function eventNear(time) {
   const slackS = (NEAR_PIXELS * shownS()) / surface.clientWidth;
-  const distance = ({ kind, start_s, end_s }) => Math.max(start_s - time, time - (kind === "note" ? start_s : end_s), 0);
+  const distance = (one) => Math.max(one.start_s - time, time - (one.kind === "note" ? one.start_s : one.end_s), 0);
   const rank = (one) => distance(one) + (["accepted", "rejected"].includes(one.kind) ? slackS : 0);
   return stay.events.filter((one) => distance(one) <= slackS).sort((a, b) => rank(a) - rank(b))[0];
 }
