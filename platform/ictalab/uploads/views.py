@@ -45,7 +45,7 @@ def for_patient(request: Request, patient_id: UUID) -> HttpResponse:
 def open_first(request: Request, upload_id: UUID) -> HttpResponse:
     """Waits for the worker, then leads to the EEG; or else to a question, or to why not."""
     upload = visible_upload(request, upload_id)
-    if upload.stage in (Stage.CHECKING, Stage.ADDING) and upload.job and upload.job.is_active:
+    if upload.stage in (Stage.CHECKING, Stage.ADDING) and upload.job:
         return render(request, "uploads/opening.html", {"upload": upload})
     if upload.stage != Stage.DONE or not (recordings := direct.recordings_of(upload)):
         return redirect(upload)
