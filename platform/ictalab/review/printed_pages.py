@@ -1,4 +1,4 @@
-"""A page of EEG around an event's onset, laid out for printing. Lengths are in the drawing's units."""
+"""A page of EEG around an event's onset, laid out for printing."""
 
 from dataclasses import dataclass
 from typing import Any

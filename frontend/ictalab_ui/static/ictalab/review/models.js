@@ -11,9 +11,9 @@ const counted = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : 
 function finding() {
   const [detection, detections] = [selectedDetection(), shownDetections()];
   if (detection) {
-    const place = `Detection ${detections.indexOf(detection) + 1} of ${detections.length}`;
+    const place = `${detections.indexOf(detection) + 1} of ${detections.length}`;
     const verdict = detection.verdict && verdictOn(detection);
-    const parts = [place, verdict, detection.located, duration(detection.end_s - detection.start_s)];
+    const parts = [place, verdict, detection.located || "Detection", duration(detection.end_s - detection.start_s)];
     return [parts.filter(Boolean).join(" · "), ""];
   }
   const active = state.review.attempts.find(isActive);

@@ -90,7 +90,7 @@ function drawScores(pen, xOf, place) {
   if (state.scores) {
     const { threshold, step_s, times_s, highest } = state.scores;
     times_s.forEach((time, n) => {
-      const colour = highest[n] >= threshold ? COLOURS.pending : "#7fa9c4";
+      const colour = highest[n] >= threshold ? "#d9a441" : "#7fa9c4";
       const left = Math.max(xOf(time - step_s), GUTTER);
       box(pen, colour, left, yOf(highest[n]), xOf(time) - left, yOf(0) - yOf(highest[n]) + 1);
     });

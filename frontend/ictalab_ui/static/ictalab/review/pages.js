@@ -58,7 +58,7 @@ function showNotices() {
   const { page, scale } = state;
   if (!page) return;
   const isReduced = page.traces && scale?.drawn > scale?.usual;
-  const reduced = isReduced ? [`Large waves: drawn at ${scale.drawn} µV/mm, not the usual ${scale.usual}.`] : [];
+  const reduced = isReduced ? [`Large waves: ${scale.drawn} µV/mm, not ${scale.usual}.`] : [];
   const text = [...(page.notices ?? []), ...reduced].join(" ");
   Object.assign(byId("page-notices"), { textContent: text, title: text, hidden: !text });
 }

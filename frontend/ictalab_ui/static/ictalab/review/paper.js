@@ -91,9 +91,8 @@ function drawAxis() {
     const ofDay = hasClock && Math.abs(time - Math.round(time)) < 1e-6 ? `clock ${clock(time, recording.clock_s)}` : "";
     const between = x + 4 + pen.measureText(`${elapsed(time)}  `).width;
     box(pen, COLOURS.muted, x, 0, 1, height - 3);
-    if (between + pen.measureText(ofDay).width > width) continue;
-    label(pen, COLOURS.ink, elapsed(time), x + 4, y);
-    label(pen, COLOURS.muted, ofDay, between, y);
+    if (between <= width) label(pen, COLOURS.ink, elapsed(time), x + 4, y);
+    if (between + pen.measureText(ofDay).width <= width) label(pen, COLOURS.muted, ofDay, between, y);
   }
 }
 

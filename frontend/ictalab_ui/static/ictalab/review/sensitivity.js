@@ -5,8 +5,8 @@ export const PIXELS_PER_MM = 96 / 25.4;
 // A quiet recording is never enlarged beyond the standard of EEG machines, so that it still looks quiet.
 const STEPS = [7, 10, 15, 20, 25, 30, 40, 50, 60, 70, 85, 100, 125, 150, 200, 300, 500, 1000, 2000, 5000];
 const DEVIATIONS_IN_A_ROW = 4;
-// A deviation beyond this is drift or a wrong unit, and would flatten every page.
-const LARGEST_USUAL_UV = 70;
+// A deviation beyond this is drift, a seizure or a wrong unit, and would flatten every page.
+const LARGEST_USUAL_UV = 50;
 const MOST_SAMPLES = 500;
 
 const quantile = (sorted, share) => sorted[Math.floor(share * (sorted.length - 1))];
