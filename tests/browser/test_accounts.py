@@ -28,3 +28,18 @@ def test_an_invited_reader_joins_signs_in_again_and_cannot_administer(live, page
     expect(guest.get_by_role("row", name="Invited reader")).to_contain_text("Read-only")
     expect(guest.get_by_role("button", name="Create invitation link")).to_have_count(0)
     assert link.split("/")[-2] not in live.logs
+
+
+def test_a_reload_keeps_what_was_typed_and_makes_no_second_token(page):
+    page.goto("/account/tokens/")
+    name = page.get_by_label("Name", exact=True)
+    name.fill("Reloaded script")
+    page.reload()
+    expect(name).to_have_value("Reloaded script")
+
+    page.get_by_role("button", name="Create token").click()
+    expect(page.locator(".shown-once")).to_be_visible()
+    page.reload()
+    expect(page.get_by_role("row", name="Reloaded script")).to_have_count(1)
+    expect(page.locator(".shown-once")).to_have_count(0)
+    expect(name).to_have_value("")

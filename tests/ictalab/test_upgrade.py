@@ -19,6 +19,7 @@ from ictalab.accounts.models import User
 from ictalab.experiments.models import Run
 from ictalab.operations.backups import restore
 from ictalab.registry.models import Version
+from ictalab.registry.versions import provenance_of
 from ictalab.studies.access import open_stored
 from ictalab.studies.duplicates import queue_fingerprinting
 from ictalab.studies.models import LabelFile, Recording
@@ -173,6 +174,11 @@ def test_its_run_repeats_and_its_model_detects(api, run_jobs):
 def test_each_of_its_teams_has_the_shipped_model(api):
     shipped = Version.objects.filter(model__name="starter", aliases__name="shipped")
     assert sorted(shipped.values_list("model__team__name", flat=True)) == ["Elsewhere", "Neurology"]
+
+
+def test_its_model_gets_the_provenance_of_its_run(api):
+    run = Run.objects.get()
+    assert run.model_versions.get().provenance == provenance_of(run)
 
 
 def test_every_change_of_a_model_has_its_migration(api):

@@ -15,8 +15,8 @@ from ictalab.accounts import services as accounts
 from ictalab.accounts.models import Role, Scope, Team, User
 from ictalab.audit.models import Event
 from ictalab.featuresets.models import SavedRecipe
-from ictalab.jobs import runner
 from ictalab.fetches.models import Fetch
+from ictalab.jobs import runner
 from ictalab.jobs.models import Job, Priority, State
 from ictalab.studies.label_forms import _field_name
 from ictalab.studies.label_imports import add_label_file

@@ -141,9 +141,13 @@ class Signals(TableStore):
         return self._stretches[case.key]
 
     def read(self, key: str) -> Iterator[FeatureTable]:
-        if key in self._cases:
-            return in_blocks(self._cached_tables(self._cases[key]))
-        return super().read(key)
+        if (case := self._cases.get(key)) is None:
+            return super().read(key)
+        return in_blocks(self._cached_tables(case) if self.caches_tables else self._provided(case))
+
+    def read_on_demand(self, cases: Iterable[Case]) -> None:
+        """In place of :meth:`load`, where the provider keeps the tables: none is copied here."""
+        self._cases |= {case.key: case for case in cases}
 
     def load(self, cases: tuple[Case, ...], progress: Progress, workers: int = 1) -> None:
         """Fetch or compute the cases' feature tables."""
@@ -152,9 +156,10 @@ class Signals(TableStore):
                 report = portion(progress, number / len(cases), (number + 1) / len(cases))
                 message = f"Features of recording {number + 1} of {len(cases)}"
                 with _named(case):
-                    self.keep(case.key, partial(self._provided, case, report, message))
+                    tables = self._provided(case)
+                    self.keep(case.key, partial(self._reported, case, tables, report, message))
             return
-        self._cases |= {case.key: case for case in cases}
+        self.read_on_demand(cases)
         self.identify(cases, workers)
         missing = [c for c in cases if not self._has(c, self._tables_fingerprint(c))]
         threads = max(workers // max(len(missing), 1), 1)
@@ -194,10 +199,9 @@ class Signals(TableStore):
         produce = partial(compute_tables, case, self.settings, workers=threads)
         return cached(self.cache, self.content_of(case), self._tables_fingerprint(case), produce)
 
-    def _provided(self, case: Case, progress: Progress, message: str) -> Iterator[FeatureTable]:
+    def _provided(self, case: Case) -> Iterator[FeatureTable]:
         provided = self._provider(case, self.settings)
-        tables = [provided] if isinstance(provided, FeatureTable) else provided
-        return self._reported(case, tables, progress, message)
+        yield from [provided] if isinstance(provided, FeatureTable) else provided
 
     def _reported(
         self, case: Case, tables: Iterable[FeatureTable], progress: Progress, message: str

@@ -1,7 +1,7 @@
 """What an experiment computes from its recordings before anything is learnt."""
 
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
@@ -81,20 +81,27 @@ def compute_features(
 
 
 def with_duplicates(
-    cases: Iterable[Case], cache: Cache | None, workers: int = 1, progress: Progress = silent
+    cases: Iterable[Case],
+    cache: Cache | None,
+    workers: int = 1,
+    progress: Progress = silent,
+    known: Mapping[str, SampleFingerprint] | None = None,
 ) -> tuple[Case, ...]:
     """As :func:`mark_duplicates`, on several cores and with the fingerprints cached."""
     cases = tuple(cases)
     if all(case.duplicates is not None for case in cases):
         return cases
+    known = dict(known or {})
+    unread = [case for case in cases if case.key not in known]
     found = in_parallel(
         lambda case, report: _samples_fingerprint(case, cache, report),
-        cases,
+        unread,
         workers=workers,
         progress=progress,
         noun="Recording",
     )
-    return mark_duplicates(cases, dict(zip((case.key for case in cases), found, strict=True)))
+    known.update(zip((case.key for case in unread), found, strict=True))
+    return mark_duplicates(cases, known)
 
 
 def _samples_fingerprint(case: Case, cache: Cache | None, progress: Progress) -> SampleFingerprint:

@@ -5,12 +5,13 @@ from datetime import date
 from importlib.metadata import version
 
 from ictal.cases import Case
-from ictal.datasets.duplicates import mark_duplicates
 from ictal.detector import Fit, Head, Recipe, TableProvider
 from ictal.experiment import ExperimentSpec
 from ictal.experiment.channels import Header
+from ictal.experiment.features import with_duplicates
 from ictal.experiment.preparation import resolve
 from ictal.features import VERSION, channels_in_focus
+from ictal.features.cache import Cache
 from ictal.models.card import Claims, Figures, Lineage, TrainingCounts
 from ictal.models.container import pack
 from ictal.models.contents import Contents, StoredHead
@@ -34,6 +35,8 @@ def train_model(
     spec: ExperimentSpec,
     *,
     tables: TableProvider | None = None,
+    cache: Cache | None = None,
+    workers: int = 1,
     evaluation: Evaluation | None = None,
     purpose: str = "",
     parent: str | None = None,
@@ -45,6 +48,7 @@ def train_model(
 
     Parameters
     ----------
+    tables, cache, workers : As :func:`ictal.evaluate.evaluate` takes them.
     evaluation : Of the same settings. Its honest pooled figures go on the card.
     parent : The checksum of the model that this one succeeds.
     fingerprints : Whether the model can recognise its training recordings.
@@ -54,7 +58,7 @@ def train_model(
     -------
     The model, and notices. These may name recordings, so they are not in its file.
     """
-    cases = mark_duplicates(cases)
+    cases = with_duplicates(cases, cache, workers)
     resolved, headers, _ = resolve(spec, cases)
     settings = resolved.features
     recorded_rate_hz = min(header.rate_hz(settings.channels) for header in headers)
@@ -73,7 +77,8 @@ def train_model(
         trade_offs=trade_offs_of(evaluation.honest or evaluation) if evaluation and figures else {},
     )
 
-    fit = train(cases, spec, tables=tables, progress=portion(progress, 0, 0.9))
+    fitting = portion(progress, 0, 0.9)
+    fit = train(cases, spec, tables=tables, cache=cache, workers=workers, progress=fitting)
     detector = fit.detector
     sources = [detector.open(header.case.open()) for header in headers]
     labelled = [(s, header.case.seizures or ()) for s, header in zip(sources, headers, strict=True)]

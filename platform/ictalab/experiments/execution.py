@@ -8,18 +8,17 @@ from importlib.metadata import version
 
 from ictal import features
 from ictal.cases import Case
-from ictal.datasets.duplicates import mark_duplicates
 from ictal.detector import TableProvider
-from ictal.experiment import needed_features, prepare
 from ictal.predictions import Evaluation
 from ictal.progress import Progress, portion
 from ictalab.experiments import results
 from ictalab.experiments.models import Run
+from ictalab.experiments.pieces import FEATURES_UNTIL, PlannedRun
 from ictalab.experiments.snapshots import label_notices, restore
 from ictalab.featuresets import cache
+from ictalab.featuresets.measures import TeamCache
 from ictalab.jobs.context import JobContext
 from ictalab.storage import store
-from ictalab.studies.duplicates import fingerprints_of
 
 LIBRARIES = (
     "ictalab",
@@ -31,20 +30,19 @@ LIBRARIES = (
     "imbalanced-learn",
     "timescoring",
 )
-FEATURES_UNTIL = 0.4
 
 
 def ready_to_train(context: JobContext, run: Run) -> tuple[list[Case], TableProvider, Progress]:
-    """The run's cases and their cached features. Missing features split the job first."""
-    recordings, cases = restore(run.snapshot)
-    known = fingerprints_of(recordings.values())
-    cases = list(mark_duplicates(cases, known, portion(context.progress, 0, 0)))
-    prepared = prepare(run.spec, cases)
-    if settings := needed_features(prepared.spec):
-        needs = [cache.Need(recordings[case.key], settings, case.focus) for case in prepared.cases]
-        cache.ensure_features(context, needs, until=FEATURES_UNTIL)
-    progress = portion(context.progress, FEATURES_UNTIL if settings else 0, 0.95)
-    return cases, cache.table_provider(recordings.values()), progress
+    """The run's cases and their cached tables. Missing features split the job first."""
+    planned = PlannedRun.of(run, portion(context.progress, 0, 0))
+    planned.ensure_features(context, planned.cases)
+    progress = portion(context.progress, min(context.job.progress, FEATURES_UNTIL), 0.95)
+    return list(planned.cases), cache.table_provider(planned.recordings.values()), progress
+
+
+def cache_of(run: Run) -> TeamCache:
+    """Holds what :func:`ready_to_train` has had measured for a method that takes no tables."""
+    return TeamCache(run.study.team_id, run.snapshot.recordings.all())
 
 
 @contextmanager

@@ -200,6 +200,11 @@ def stop_sweep(*, user: User | None, sweep: Sweep) -> None:
 def delete_run(*, user: User | None, run: Run) -> None:
     require(user, run.study.team, Ability.RESEARCH)
     lock_study(run.study)
+    if aliased := run.model_versions.filter(aliases__isnull=False).first():
+        raise InputError(
+            f"Run {run} is the record of how {aliased} was trained and tested, and that version "
+            f"is marked “{aliased.aliases.first()}”. Move or remove its aliases first."
+        )
     erase_later(run.object_prefix)
     run.delete()
     run.job.delete()

@@ -23,6 +23,9 @@ MONTAGE_TITLES = {
 BAND_TITLES = {name: f"{low:g}–{high:g} Hz" for name, (low, high) in BANDS.items()} | {
     RAW: "unfiltered"
 }
+# Most seizures show below 8 Hz, which the paper's bands leave out.
+DEFAULT_BANDS = ("delta", "theta", "alpha", "beta", "B30")
+BAND_PRESETS = {"Delta to gamma": DEFAULT_BANDS, "The paper's six": FeatureSettings().bands}
 # A feature with several outputs only stands in for others until training finishes them.
 OFFERED = {code: feature for code, feature in CATALOGUE.items() if not feature.outputs}
 _PLACED = ("length_s", "shift_s", "channels", "bands", "features", "references")
@@ -120,9 +123,13 @@ class BuilderForm(forms.Form):
             for title, names in self._montages.items()
         ]
 
+    def band_presets(self) -> list[tuple[str, str]]:
+        return [(title, " ".join(bands)) for title, bands in BAND_PRESETS.items()]
+
     def band_choices(self) -> list[tuple[str, str, bool]]:
         ticked = self._ticked("bands")
-        return [(name, title, name in ticked) for name, title in BAND_TITLES.items()]
+        names = dict.fromkeys([*DEFAULT_BANDS[:-1], *BAND_TITLES])
+        return [(name, BAND_TITLES[name], name in ticked) for name in names]
 
     def feature_groups(self) -> list[tuple[str, bool, list[tuple[Feature, bool]]]]:
         ticked, groups = self._ticked("features"), defaultdict(list)
@@ -158,6 +165,6 @@ def _default_recipe(recordings: Sequence[Recording], montages: dict[str, list[st
         )
         if shared:
             slowest_hz = min(derived_rate(*layout, shared) for layout in layouts)
-            bands = tuple(b for b in FeatureSettings().bands if BANDS[b][1] <= slowest_hz / 2)
+            bands = tuple(b for b in DEFAULT_BANDS if BANDS[b][1] <= slowest_hz / 2)
             return Recipe(features=FeatureSettings(channels=shared, bands=bands or (RAW,)))
-    return Recipe()
+    return Recipe(features=FeatureSettings(bands=DEFAULT_BANDS))

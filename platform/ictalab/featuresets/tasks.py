@@ -2,8 +2,9 @@ from typing import Any
 
 from ictal.errors import InputError
 from ictal.features import FeatureSettings
+from ictal.features.cache import code_version
 from ictal.progress import portion
-from ictalab.featuresets import cache
+from ictalab.featuresets import cache, eviction
 from ictalab.featuresets.models import FeatureSet, Member, Part
 from ictalab.featuresets.rows import rows_of
 from ictalab.featuresets.sample import Sample
@@ -13,6 +14,8 @@ from ictalab.storage import store
 from ictalab.studies.models import Recording
 
 chore(every_s=600)(cache.forget_unused)
+chore(every_s=600)(eviction.trim_caches)
+code_version()  # As a worker starts: an upgrade may replace the files while it runs the old code.
 
 
 @job_kind(cache.EXTRACT)

@@ -27,6 +27,7 @@ class QueueConfig(BaseModel):
     retry_delay_s: float = Field(5, gt=0, le=3600)
     job_time_limit_s: float = Field(86_400, gt=0, le=YEAR_S)
     job_memory_limit_mb: int = Field(default_factory=_most_of_the_memory_mb, gt=0)
+    feature_cache_gb: float = Field(50, ge=0, le=1e9)
 
     @model_validator(mode="after")
     def _allow_for_missed_beats(self) -> Self:

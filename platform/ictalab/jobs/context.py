@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any, NoReturn
 
 from django.db import connection, transaction
-from django.db.models import Count, Min, Q, QuerySet
+from django.db.models import Avg, Count, Min, Q, QuerySet
 from django.db.models.functions import Now
 from django.utils import timezone
 
@@ -36,6 +36,7 @@ class JobContext:
         self.job = job
         self.is_finished = False
         self._reported = -REPORT_EVERY_S
+        self._told_parent = time.monotonic()
         self._stages: set[str] = set()
         self._paced_from: tuple[datetime, float] | None = None
 
@@ -59,11 +60,22 @@ class JobContext:
         try:
             if not self.still_ours.update(progress=fraction, message=message, **changes):
                 raise Interrupted
+            if self.job.parent_id and time.monotonic() - self._told_parent > SHORTEST_PACE_S:
+                self._told_parent = time.monotonic()
+                self._tell_parent()
         except DATABASE_AWAY:
             if connection.in_atomic_block:
                 raise
             connection.close()  # The computation needs no database, so it goes on.
         self._reported = time.monotonic()
+
+    @transaction.atomic
+    def _tell_parent(self) -> None:
+        """Or a job of a few long parts would seem to stand still. It never waits for the lock."""
+        waiting = Job.objects.filter(pk=self.job.parent_id, state=State.WAITING)  # type: ignore[misc]
+        if parent := waiting.select_for_update(skip_locked=True, no_key=True).first():
+            _follow_parts(parent)
+            parent.save(update_fields=["progress", "expected_end"])
 
     def _expected_end(self, fraction: float) -> datetime | None:
         """The pace counts from the first step forward, which may be a leap over cached work."""
@@ -106,16 +118,23 @@ class JobContext:
         self.is_finished = True
 
     def split(
-        self, kind: str, parts: Sequence[dict[str, Any]], *, message: str, until: float
+        self,
+        kind: str,
+        parts: Sequence[dict[str, Any]],
+        *,
+        message: str,
+        until: float,
+        since: float = 0,
     ) -> NoReturn:
         """Run one job of ``kind`` for each set of arguments, on any worker, then start again.
 
-        The parts fill the progress bar up to ``until``. If one fails, this job fails with it.
+        The parts fill the progress bar from ``since`` to ``until``. If one fails, so does this job.
         """
         with transaction.atomic():
             if not self.still_ours.update(
                 state=State.WAITING,
-                progress=0,
+                progress=since,
+                progress_before_parts=since,
                 progress_after_parts=until,
                 expected_end=None,
                 message=message,
@@ -162,16 +181,24 @@ def _extrapolate(since: datetime, *, done: float, left: float) -> datetime | Non
     return now + timedelta(seconds=taken_s * left / done)
 
 
-def _count_finished_part(parent: Job, doing: str) -> None:
+def _follow_parts(parent: Job) -> tuple[int, int]:
+    """Set its progress and expected end. Returns how many parts are done, and of how many."""
     parts = parent.parts.aggregate(
-        all=Count("pk"), done=Count("pk", Q(state=State.SUCCEEDED)), since=Min("started_at")
+        all=Count("pk"),
+        done=Count("pk", Q(state=State.SUCCEEDED)),
+        share=Avg("progress"),
+        since=Min("started_at"),
     )
-    parent.progress = parent.progress_after_parts * parts["done"] / parts["all"]
-    parent.expected_end = _extrapolate(
-        parts["since"], done=parent.progress, left=1 - parent.progress
-    )
-    parent.message = f"{doing}: {parts['done']:,} of {parts['all']:,} parts done"
-    if parts["done"] == parts["all"]:
+    gained = (parent.progress_after_parts - parent.progress_before_parts) * parts["share"]
+    parent.progress = parent.progress_before_parts + gained
+    parent.expected_end = _extrapolate(parts["since"], done=gained, left=1 - parent.progress)
+    return parts["done"], parts["all"]
+
+
+def _count_finished_part(parent: Job, doing: str) -> None:
+    done, count = _follow_parts(parent)
+    parent.message = f"{doing}: {done:,} of {count:,} parts done"
+    if done == count:
         parent.state = State.QUEUED
         parent.log.append(log_line("All parts are done."))
         wake_after_commit()

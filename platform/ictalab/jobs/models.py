@@ -69,7 +69,8 @@ class Job(Identified):
 
     state = models.CharField(max_length=12, choices=State, default=State.QUEUED)
     progress = models.FloatField(default=0)
-    # Where the progress bar stands once all its parts have finished.
+    # Where the progress bar stands before its parts begin, and once all have finished.
+    progress_before_parts = models.FloatField(default=0, db_default=0)
     progress_after_parts = models.FloatField(default=0)
     message = models.TextField(blank=True)
     error = models.TextField(blank=True)

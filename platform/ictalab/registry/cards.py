@@ -1,11 +1,12 @@
 """A version's card as everyone who has the version gets it: on its page, and in its file."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.db.models import F
 from django.utils.text import slugify
 
-from ictal.models import SUFFIX, Figures
+from ictal.models import SUFFIX, Figures, TradeOff
 from ictal.models.card import MOST_VALIDATIONS
 from ictal.report.measures import MEASURES, Measure
 from ictal.scores.events import ENOUGH_HOURS
@@ -38,10 +39,26 @@ class ShownFigures:
     def has_few_hours(self) -> bool:
         return self.figures.recorded_s < 3600 * ENOUGH_HOURS * self.figures.people
 
+    @property
+    def counts(self) -> TradeOff | None:
+        """What its false alarms a day rest on. ``found`` is known only with a ``trade_off``."""
+        own = self.figures
+        if own.trade_off or own.false_alarms_per_day is None or own.recorded_s < 1:
+            return own.trade_off
+        if own.false_alarms is None:
+            return None
+        hours = own.recorded_s / 3600
+        return TradeOff(seizures=0, found=0, false_alarms=own.false_alarms, hours=hours)
+
     def readings(self) -> list[tuple[Measure, str]]:
         """The text is empty where a figure is undefined."""
-        values = ((measure, getattr(self.figures, name)) for name, measure in COLUMNS.items())
-        return [(one, "" if value is None else one.show(value)) for one, value in values]
+        values = {name: getattr(self.figures, name) for name in COLUMNS}
+        if counts := self.figures.trade_off:  # Which leaves out the excerpts around seizures.
+            values["false_alarms_per_day"] = counts.false_alarms_per_day
+        return [
+            (COLUMNS[name], "" if value is None else COLUMNS[name].show(value))
+            for name, value in values.items()
+        ]
 
 
 def own_figures(version: Version) -> ShownFigures | None:
@@ -51,14 +68,26 @@ def own_figures(version: Version) -> ShownFigures | None:
 
 def added_summaries(version: Version) -> list[Figures]:
     """Those that teams of this installation chose to add, each under its team's name."""
-    added = version.validations.exclude(added_to_card_at=None).order_by("added_to_card_at")
+    added = version.validations.exclude(added_to_card_at=None).exclude(summary__optimistic=True)
+    added = added.order_by("added_to_card_at")
     rows = added.values_list("summary", F("run__study__team__name"))
     return [Figures.model_validate(summary | {"source": team}) for summary, team in rows]
 
 
+def stated(version: Version, figures: Iterable[Figures]) -> list[ShownFigures]:
+    """Figures from the version's file."""
+    return [ShownFigures(each, version.is_imported) for each in figures]
+
+
+def makers_tests(version: Version) -> list[ShownFigures]:
+    """The validations in the shipped file are further tests by its makers, and no team's."""
+    return stated(version, version.card.validations) if version.model.is_shipped else []
+
+
 def validations_shown(version: Version) -> list[ShownFigures]:
+    in_file = () if version.model.is_shipped else version.card.validations
     return [
-        *(ShownFigures(figures, is_claim=True) for figures in version.card.validations),
+        *(ShownFigures(figures, is_claim=True) for figures in in_file),
         *(ShownFigures(figures, is_claim=False) for figures in added_summaries(version)),
     ]
 

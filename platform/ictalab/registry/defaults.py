@@ -15,7 +15,7 @@ def find_default(team: Team) -> DefaultModel | None:
     if chosen := DefaultModel.objects.filter(team=team).select_related("model__team").first():
         return chosen
     model = team.named_models.filter(is_shipped=True).first()
-    return model and DefaultModel(team=team, model=model, selector=SHIPPED_ALIAS)
+    return _shipped_choice(team, model) if model else None
 
 
 def default_name(team: Team) -> str:
@@ -26,9 +26,12 @@ def default_name(team: Team) -> str:
 
 def default_of(team: Team) -> DefaultModel:
     """Installs the shipped model if the team lacks it."""
-    return find_default(team) or DefaultModel(
-        team=team, model=install(team).model, selector=SHIPPED_ALIAS
-    )
+    return find_default(team) or _shipped_choice(team, install(team).model)
+
+
+def _shipped_choice(team: Team, model: NamedModel) -> DefaultModel:
+    """It is never saved, so the database cannot fill in its operating point."""
+    return DefaultModel(team=team, model=model, selector=SHIPPED_ALIAS, operating_point="")
 
 
 @transaction.atomic

@@ -51,15 +51,19 @@ class AdaptForm(forms.Form):
     name = forms.CharField(
         label="Model name",
         max_length=LONGEST_NAME,
-        help_text="For this patient's model. The name of an earlier one makes this its next "
+        help_text="For the adapted model. The name of an earlier one makes this its next "
         "version. Teams that you share it with see the name.",
     )
     purpose = RegisterForm.base_fields["purpose"]
 
-    def __init__(self, data: Any, study: Study) -> None:
+    def __init__(self, data: Any, study: Study, *, from_verdicts: bool = False) -> None:
         super().__init__(data)
         patient: Any = self.fields["patient"]
-        patient.queryset = self.patients = adaptable_patients(study)
+        if from_verdicts:
+            patient.required, patient.empty_label = False, "All patients of the study"
+            patient.widget.is_required, patient.label = False, "Learn from"
+            patient.help_text = "A model that learns from one patient is for that patient alone."
+        patient.queryset = self.patients = adaptable_patients(study, from_verdicts=from_verdicts)
         patient.label_from_instance = lambda one: (
             f"{one} ({one.n_seizures:,} seizure{pluralize(one.n_seizures)})"
         )

@@ -86,11 +86,13 @@ class Version(Identified):
     # Of the people behind its card's figures. Kept here, since its run can be deleted.
     one_had_seizures = models.BooleanField(default=False, db_default=False)
 
-    # These four are for the owning team alone: they name its people, studies and recordings.
+    # These five are for the owning team alone: they name its people, studies and recordings.
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     job = models.ForeignKey(Job, models.RESTRICT, null=True, related_name="+")
     run = models.ForeignKey(Run, models.SET_NULL, null=True, related_name="model_versions")
     notices = models.JSONField(default=list)
+    # What ``versions.provenance_of`` wrote of the run, for when that has been deleted.
+    provenance = models.JSONField(null=True)
 
     objects = VersionQuerySet.as_manager()
 
@@ -251,3 +253,12 @@ class Validation(Identified):
 
     def __str__(self) -> str:
         return str(self.run)
+
+    @property
+    def is_optimistic(self) -> bool:
+        return bool(self.summary and self.summary["optimistic"])
+
+    @property
+    def is_on_card(self) -> bool:
+        """The first release let an optimistic summary be added. It is no longer shown."""
+        return self.added_to_card_at is not None and not self.is_optimistic

@@ -27,7 +27,7 @@ def disclosures(version: Version) -> Iterator[str]:
         yield "It learnt from one person, so its counts of recordings and seizures are theirs."
     if card.figures and version.one_had_seizures:
         yield ONE_HAD_SEIZURES
-    if card.adapted:
+    if card.adapted and card.adapted.people == 1:
         yield "It was adapted to one person, whose recordings and seizures its card counts."
     if version.spec.features.compares_with("other"):
         yield "Its features rest on a training patient's seizure focus, which its card names."

@@ -21,5 +21,5 @@ def problems_with(model: TrainedModel, recordings: Sequence[Recording]) -> dict[
 def refuse_if_all(problems: Mapping[Recording, str], recordings: Sequence[Recording]) -> None:
     if len(problems) == len(recordings):
         recording, problem = next(iter(problems.items()))
-        lead = "The model can run on none of these recordings. " * (len(recordings) > 1)
+        lead = "The model can run on none of these recordings. " if len(recordings) > 1 else ""
         raise InputError(f"{lead}{recording.path}: {problem}")

@@ -7,16 +7,15 @@ from ictalab import storage
 from ictalab.experiments import results
 from ictalab.experiments.execution import finishing_run, ready_to_train, remove_results
 from ictalab.experiments.models import Run
-from ictalab.experiments.snapshots import restore
+from ictalab.experiments.snapshots import label_notices, restore
 from ictalab.jobs.context import JobContext
 from ictalab.jobs.erasure import erase_later
 from ictalab.jobs.kinds import job_kind
 from ictalab.registry.access import open_version, require_usable
-from ictalab.registry.adaptations import reviewed_recordings
+from ictalab.registry.adaptations import checked_lessons
 from ictalab.registry.models import Validation, Version
 from ictalab.registry.versions import facts_of
-from ictalab.studies.access import cases_of
-from ictalab.studies.models import Patient, Recording
+from ictalab.studies.models import Patient, Recording, Study
 
 
 def remove_file(version_id: str, **_: str) -> None:
@@ -42,32 +41,44 @@ def fit(context: JobContext, version_id: str, purpose: str) -> None:
     _store(version, model)
     with context.finishing():
         restore(_run_of(version).snapshot)  # What was deleted meanwhile must not live on in it.
-        Version.objects.filter(pk=version_id).update(notices=notices, **facts_of(model))
+        told = [*notices, *label_notices(run.snapshot)]
+        Version.objects.filter(pk=version_id).update(notices=told, **facts_of(model))
 
 
 @job_kind("registry.adapt", clean_up=remove_file)
-def adapt(context: JobContext, version_id: str, patient_id: str, purpose: str) -> None:
+def adapt(
+    context: JobContext,
+    version_id: str,
+    purpose: str,
+    patient_id: str | None = None,
+    study_id: str | None = None,
+) -> None:
     version = Version.objects.select_related("model__team").get(pk=version_id)
     parent = require_usable(version.model.team, version.parent_id)
-    if (patient := Patient.objects.filter(pk=patient_id).first()) is None:
-        raise InputError("The patient was deleted before the model was adapted.")
-    recordings = reviewed_recordings(patient)
+    patient = Patient.objects.filter(pk=patient_id).first() if patient_id else None
+    study = Study.objects.filter(pk=study_id).first() if study_id else None
+    if (study := patient.study if patient else study) is None:
+        subject = "patient" if patient_id else "study"
+        raise InputError(f"The {subject} was deleted before the model was adapted.")
+    lessons = checked_lessons(parent, study, patient)
     model, notices = adapt_model(
         open_version(parent),
-        cases_of(recordings),
+        lessons.cases,
+        accepted=lessons.accepted,
+        rejected=lessons.rejected,
         purpose=purpose,
-        synthetic=patient.study.is_synthetic,
+        synthetic=study.is_synthetic,
         progress=context.progress,
     )
     _store(version, model)
     with context.finishing():
         require_usable(version.model.team, parent.pk)
-        if Recording.objects.filter(pk__in=[one.pk for one in recordings]).count() < len(
-            recordings
-        ):
+        used = [one.pk for one in lessons.recordings]
+        if Recording.objects.filter(pk__in=used).count() < len(used):
             raise InputError("A recording was deleted while the model was adapted. Adapt it again.")
-        whose = f"It was adapted to {patient} of {patient.study}."
-        Version.objects.filter(pk=version_id).update(notices=[whose, *notices], **facts_of(model))
+        whose = f"It was adapted to {patient or 'the patients'} of {study}."
+        told = [whose, *notices, *lessons.notices]
+        Version.objects.filter(pk=version_id).update(notices=told, **facts_of(model))
 
 
 def _store(version: Version, model: TrainedModel) -> None:
@@ -91,7 +102,7 @@ def validate(context: JobContext, run_id: str) -> None:
         restore(run.snapshot)[1], open_version(version), progress=portion(context.progress, 0, 0.95)
     )
     tested = f"The model was {version} of {version.model.team} (file {version.checksum[:12]})."
-    trained = ["It was trained on synthetic data."] * version.is_synthetic
+    trained = ["It was trained on synthetic data."] if version.is_synthetic else []
     evaluation = replace(evaluation, notices=(tested, *trained, *evaluation.notices))
     summary = Figures.of(evaluation, synthetic=run.is_synthetic).model_dump(mode="json")
     with finishing_run(context, run, evaluation):

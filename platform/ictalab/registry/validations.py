@@ -51,6 +51,11 @@ def why_not_on_card(validation: Validation) -> str:
     """Empty if its summary can go on the card."""
     if validation.summary is None:
         return "The validation has no result yet."
+    if validation.is_optimistic:
+        return (
+            "The model was trained on some of these recordings, so the figures are optimistic and "
+            "stay in your team. Validate it on recordings that it has not seen."
+        )
     if validation.summary["people"] < 2:
         return "It tested one person, so its figures are a patient's own and stay in your team."
     if one_had_seizures(validation.run):
@@ -71,7 +76,7 @@ def add_to_card(*, user: User | None, validation: Validation) -> None:
     version = require_usable(team, validation.version_id)
     lock_model(version.model)
     others = version.validations.filter(run__study__team=team, added_to_card_at__isnull=False)
-    others = others.exclude(pk=validation.pk)
+    others = others.exclude(pk=validation.pk).exclude(summary__optimistic=True)
     if others.filter(run__snapshot__fingerprint=validation.run.snapshot.fingerprint).exists():
         raise InputError("The card already has your validation on these recordings and labels.")
     if others.count() >= MOST_ON_A_CARD_PER_TEAM:

@@ -39,7 +39,7 @@ def register_run(
     check_registrable(run)
     purpose = TypeAdapter(Purpose).validate_python(purpose.strip())
     version = next_version(user, team, name)
-    version.run = run
+    version.run, version.provenance = run, provenance_of(run)
     version.is_synthetic = run.is_synthetic
     version.one_had_seizures = one_had_seizures(run)
     version.parent = require_usable(team, parent.pk) if parent else _ready(version.model).first()
@@ -53,6 +53,20 @@ def register_run(
     )
     version.save()
     return version
+
+
+def provenance_of(run: Run) -> dict[str, Any]:
+    """Recordings are given by their checksums, so that no patient's code outlasts the patient."""
+    used = (entry for entry in run.snapshot.entries if entry["seizures"] is not None)
+    return {
+        "format": 1,
+        "run": str(run),
+        "study": run.study.name,
+        "protocol": run.protocol,
+        "software": run.versions,
+        "data_fingerprint": run.snapshot.fingerprint,
+        "recordings": sorted(entry["checksum"] for entry in used),
+    }
 
 
 def check_registrable(run: Run) -> None:

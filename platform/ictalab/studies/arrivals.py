@@ -64,7 +64,7 @@ class Arrival(BaseModel):
     duration_s: float | None = None
     seizures: list[Interval] | None = None
     label_source: str = ""
-    # Too large to keep with an upload, so the worker that stores it takes it again.
+    # An upload keeps it apart, since it is large. Without one, it is taken as the file is stored.
     fingerprint: SkipValidation[SampleFingerprint | None] = Field(None, exclude=True)
 
     @property

@@ -1,6 +1,7 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -145,3 +146,14 @@ class Entry(Identified):
     def keep_arrival(self) -> None:
         """Before saving: take over the changes that were made to ``arrival``."""
         self.stored_arrival = self.arrival.model_dump(mode="json")
+
+
+class EntryFingerprint(models.Model):
+    """From the check until the recording is stored. Too large to be loaded with every entry."""
+
+    entry = models.OneToOneField(Entry, models.CASCADE, primary_key=True, related_name="+")
+    hashes = ArrayField(models.BigIntegerField())
+    positions = ArrayField(models.BigIntegerField())
+
+    def __str__(self) -> str:
+        return f"Fingerprint of {self.entry}"

@@ -21,7 +21,7 @@ from ictalab.jobs.erasure import erase_later
 from ictalab.jobs.models import ACTIVE
 from ictalab.studies.arrivals import Arrival
 from ictalab.studies.patients import checked_code
-from ictalab.uploads.models import Entry, Stage, Upload
+from ictalab.uploads.models import Entry, EntryFingerprint, Stage, Upload
 
 ABANDONED_AFTER = timedelta(days=3)
 
@@ -164,6 +164,7 @@ def close(upload: Upload) -> None:
     """Erase the files, and every path and digest, and leave the report."""
     erase_later(upload.object_prefix)
     upload.files.all().delete()
+    EntryFingerprint.objects.filter(entry__upload=upload).delete()
     entries = list(upload.entries.all())
     for entry in entries:
         entry.arrival.paths, entry.arrival.identity, entry.arrival.channel_names = [], [], []

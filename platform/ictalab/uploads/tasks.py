@@ -1,6 +1,7 @@
 from django.db import transaction
 from django.utils import timezone
 
+from ictal.datasets.duplicates import SampleFingerprint
 from ictal.errors import InputError
 from ictal.progress import portion
 from ictalab.accounts.permissions import Ability, require
@@ -16,7 +17,7 @@ from ictalab.studies.survey import survey
 from ictalab.uploads import direct, services
 from ictalab.uploads.archives import unpack_archives
 from ictalab.uploads.chunks import files_of
-from ictalab.uploads.models import Entry, Stage, Upload
+from ictalab.uploads.models import Entry, EntryFingerprint, Stage, Upload
 from ictalab.uploads.suggestions import suggest_patients
 
 chore(every_s=600)(services.discard_abandoned)
@@ -69,9 +70,18 @@ def _survey(context: JobContext, upload: Upload) -> list[Arrival]:
 
 
 def _keep_entries(upload: Upload, found: list[Arrival]) -> None:
-    Entry.objects.bulk_create(
+    arrivals = sorted(found, key=lambda arrival: (arrival.patient, arrival.name))
+    entries = Entry.objects.bulk_create(
         Entry(upload=upload, number=number, stored_arrival=arrival.model_dump(mode="json"))
-        for number, arrival in enumerate(sorted(found, key=lambda a: (a.patient, a.name)))
+        for number, arrival in enumerate(arrivals)
+    )
+    EntryFingerprint.objects.bulk_create(
+        (
+            EntryFingerprint(entry=entry, **arrival.fingerprint._asdict())
+            for entry, arrival in zip(entries, arrivals, strict=True)
+            if arrival.fingerprint and arrival.can_be_added
+        ),
+        batch_size=50,
     )
     upload.stored_remarks = upload.remarks.model_dump(mode="json")
 
@@ -132,6 +142,8 @@ def _screen(context: JobContext, upload: Upload) -> None:
 def read(context: JobContext, entry_id: str) -> None:
     entry = Entry.objects.select_related("upload__study__team").get(pk=entry_id)
     arrival, study = entry.arrival, entry.upload.study
+    if kept := EntryFingerprint.objects.filter(entry=entry).first():
+        arrival.fingerprint = SampleFingerprint(kept.hashes, kept.positions)
     try:
         entry.recording = intake.add_recording(
             user=context.job.created_by,

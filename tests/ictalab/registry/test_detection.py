@@ -20,6 +20,7 @@ from ictalab.registry.aliases import move_alias
 from ictalab.registry.sharing import set_sharing
 from ictalab.registry.versions import delete_version
 from ictalab.studies.access import ready_recordings
+from ictalab.studies.exports import szcore_paths
 from ictalab.studies.models import Recording, Seizure
 from ictalab.studies.recordings import delete_recording
 from ictalab.studies.services import delete_study
@@ -66,7 +67,8 @@ def test_detections_are_the_librarys_and_never_labels(
     (tmp_path / "events.tsv").write_bytes(tsv)
     assert Annotations.loadTsv(str(tmp_path / "events.tsv")).getEvents() == [alarm[:2]]
     with zipfile.ZipFile(io.BytesIO(fetched(api.client, f"{study}/detections.zip"))) as archive:
-        assert archive.read("ward-detector-v1/p1/night_ward-detector-v1_detections.tsv") == tsv
+        in_zip = szcore_paths(empty_study)[screening.recording_id]
+        assert archive.read(f"ward-detector-v1/{in_zip}") == tsv
     table = fetched(api.client, f"{study}/detections.csv").decode("utf-8-sig")
     rows = [(r["recording"], r["type"], r["source"]) for r in csv.DictReader(io.StringIO(table))]
     assert rows == [("p1/night.edf", "sz", "model"), ("p1/quiet.edf", "bckg", "model")]

@@ -4,7 +4,7 @@ from ictal.features import CATALOGUE
 from ictal.models import load_model
 from ictalab.accounts.models import Team
 from ictalab.experiments.models import Run
-from ictalab.registry.models import Version
+from ictalab.registry.models import Validation, Version
 from ictalab.registry.sharing import disclosures, set_sharing
 from ictalab.studies.access import ready_recordings
 from ictalab.studies.models import Recording, Seizure
@@ -179,10 +179,13 @@ def test_testing_on_training_recordings_is_marked_everywhere(
     version = register(trained)
     run, client = validate(administrator, version, study), administrator.client
     assert "trained on 6 of the 6 recordings" in run.optimistic
-    administrator("PUT", f"/runs/{run.pk}/validation/card")
+    refusal = administrator("PUT", f"/runs/{run.pk}/validation/card", status=400)
+    assert "optimistic" in refusal["detail"]
+    Validation.objects.update(added_to_card_at=run.created_at)  # As the first release allowed.
+    assert administrator("GET", f"/versions/{version.pk}")["added_validations"] == []
+    assert "is on the model" not in client.get(run.get_absolute_url()).text
     board = f"/studies/{study.pk}/experiments/"
     for page in (
-        version.get_absolute_url(),
         *(f"/runs/{run.pk}/{section}" for section in ("", "latency/", "record/")),
         board,
         f"{board}compare/?run={trained.pk}&run={run.pk}",

@@ -13,7 +13,7 @@ from ictalab.registry import versions
 from ictalab.registry.models import NamedModel, Version
 from ictalab.registry.sharing import set_sharing
 from ictalab.studies.access import ready_recordings
-from ictalab.studies.models import Seizure
+from ictalab.studies.models import Recording, Seizure
 from ictalab.studies.recordings import delete_recording
 from ictalab.studies.services import delete_study
 from tests.support.experiments import quick, untouched
@@ -165,3 +165,22 @@ def test_lists_make_no_more_queries_as_they_grow(version, team, elsewhere, admin
         return len(queries)
 
     assert grow(1) >= grow(2) == grow(3)
+
+
+def test_a_version_keeps_its_provenance_and_its_run_while_it_has_an_alias(
+    finish, register, administrator, study
+):
+    partly = ready_recordings(study)[0]
+    Recording.objects.filter(pk=partly.pk).update(is_labelled=False)
+    run = finish()
+    version = register(run)
+    assert f"Partly labelled, so not used to train or test: {partly.path}" in str(version.notices)
+    alias = f"/models/{version.model_id}/aliases/approved"
+    administrator("PUT", alias, {"number": 1})
+    assert "“approved”" in administrator("DELETE", f"/runs/{run.pk}", status=400)["detail"]
+    administrator("DELETE", alias)
+    administrator("DELETE", f"/runs/{run.pk}")
+    kept = administrator("GET", f"/versions/{version.pk}")["origin"]["provenance"]
+    assert kept["recordings"] == sorted(one.checksum for one in ready_recordings(study)[1:])
+    card = administrator.client.get(version.get_absolute_url()).text
+    assert f"{run} of {study}, since deleted" in card

@@ -3,11 +3,13 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
+from unittest.mock import Mock
 
 import pytest
 from django.db import connection, transaction
 
 from ictal.datasets.duplicates import sample_fingerprint
+from ictal.datasets.landmarks import some_landmarks
 from ictal.montage import LONGITUDINAL_BIPOLAR
 from ictal.synthetic import synthetic_eeg
 from ictal.write import write_edf
@@ -16,6 +18,7 @@ from ictalab.jobs.models import Job
 from ictalab.studies import duplicates
 from ictalab.studies.access import open_stored
 from ictalab.studies.models import Landmark, Recording
+from ictalab.uploads.models import EntryFingerprint
 from tests.support.studies import files_in, study_from, write_recording
 
 OTHER_HEADER = {"start": datetime(2011, 1, 1)}
@@ -39,6 +42,29 @@ def earlier(team, people, tmp_path):
     write_recording(tmp_path / "theirs/p1/foreign.edf")
     study_from(tmp_path / "theirs", people.outsider.memberships.get().team, "Foreign")
     return study_from(tmp_path / "ours", team, "Earlier")
+
+
+@pytest.mark.parametrize("was_checked_by_an_earlier_release", [False, True])
+def test_an_upload_fingerprints_each_recording_once(
+    empty_study, inbox, api, run_jobs, monkeypatch, was_checked_by_an_earlier_release
+):
+    readings = Mock(wraps=some_landmarks)
+    monkeypatch.setattr("ictal.datasets.duplicates.some_landmarks", readings)
+    write_recording(inbox / "p1/b.edf")
+    write_recording(inbox / "p1/a.edf", seed=1)
+    upload = api.send(empty_study, files_in(inbox))
+    run_jobs()
+    if was_checked_by_an_earlier_release:
+        EntryFingerprint.objects.all().delete()
+        readings.reset_mock()
+    api("POST", f"{upload}/confirm", {})
+    run_jobs()
+
+    assert readings.call_count == Recording.objects.count() == 2
+    assert not EntryFingerprint.objects.exists()
+    for recording in Recording.objects.all():
+        stored = Landmark.objects.filter(recording=recording).values_list("hash", "position")
+        assert set(stored) == set(zip(*sample_fingerprint(open_stored(recording)), strict=True))
 
 
 def test_an_upload_names_what_it_shares_samples_with(earlier, empty_study, inbox, deliver, api):

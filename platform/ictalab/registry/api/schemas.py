@@ -25,6 +25,7 @@ class VersionOut(Schema):
     is_ready: bool
     is_imported: bool = Field(description="If so, its card's figures are the file's own claims.")
     is_synthetic: bool
+    is_shipped: bool = Field(alias="model.is_shipped", description="It comes with Ictalab.")
     checksum: str
     size: int
     card: dict[str, Any] | None = Field(alias="stored_card")

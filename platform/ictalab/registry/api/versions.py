@@ -16,7 +16,7 @@ from ictalab.jobs.api import JobOut
 from ictalab.registry import access, adaptations, cards, sharing, versions
 from ictalab.registry.api.schemas import TeamName, VersionOut
 from ictalab.registry.models import Version
-from ictalab.studies.access import visible_patient
+from ictalab.studies.access import visible_patient, visible_study
 from ictalab.web.pages import Request, download
 
 router = Router()
@@ -29,8 +29,11 @@ class RegistrationIn(Schema):
 
 
 class AdaptationIn(Schema):
-    patient: UUID
-    name: str = Field(description="Of the patient's own model.")
+    patient: UUID | None = None
+    study: UUID | None = Field(
+        None, description="In place of a patient, if the card has `learns_from_verdicts`."
+    )
+    name: str = Field(description="Of the adapted model.")
     purpose: str = ""
 
 
@@ -38,6 +41,7 @@ class OriginOut(Schema):
     run_id: UUID | None
     job: JobOut | None
     notices: list[str]
+    provenance: dict[str, Any] | None = Field(description="Of its run, which it outlasts.")
 
 
 class VersionInFull(VersionOut):
@@ -84,10 +88,11 @@ def register_run(request: Request, run_id: UUID, wanted: RegistrationIn) -> Any:
 
 @router.post("/versions/{uuid:version_id}/adaptations", response={202: VersionInFull})
 def adapt_version(request: Request, version_id: UUID, wanted: AdaptationIn) -> Any:
-    """Make a model for one patient from their labelled recordings, if the card is ``adaptable``."""
+    """Make a model from labelled recordings, and perhaps verdicts, if the card is ``adaptable``."""
     version = access.visible_version(request.user, version_id)
     given: dict[str, Any] = wanted.model_dump()
-    given["patient"] = visible_patient(request.user, wanted.patient)
+    given["patient"] = wanted.patient and visible_patient(request.user, wanted.patient)
+    given["study"] = wanted.study and visible_study(request.user, wanted.study)
     return Status(202, adaptations.start_adaptation(user=request.user, version=version, **given))
 
 

@@ -9,6 +9,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from ictal.errors import InputError
+from ictalab.accounts.models import Team
 from ictalab.accounts.permissions import Ability, require, teams_where
 from ictalab.experiments.access import visible_run
 from ictalab.registry import access, aliases, versions
@@ -31,6 +32,7 @@ def model_list(request: Request) -> HttpResponse:
         "page": page,
         "rows": rows,
         "auc": COLUMNS["auc"],
+        "teams": Team.objects.visible_to(request.user),
         "can_import": bool(teams_where(request.user, Ability.RESEARCH)),
     }
     return render(request, "registry/list.html", context)

@@ -15,6 +15,7 @@ from ictalab.experiments.views import form as experiment_form
 from ictalab.registry import access, adaptations, aliases, cards, sharing, validations, versions
 from ictalab.registry.forms import AdaptForm, SharingForm
 from ictalab.registry.models import Version
+from ictalab.registry.trade_off_plot import trade_off_plot
 from ictalab.studies.access import study_context, visible_study
 from ictalab.web.pages import Request, errors_into, submitted
 
@@ -35,7 +36,12 @@ def _page(request: Request, version: Version, form: SharingForm | None = None) -
             "validations": cards.validations_shown(version),
             "columns": cards.COLUMNS.values(),
             "parent": access.visible_parent(request.user, version),
-            "studies": access.studies_for(request.user, version),
+            "auc": cards.COLUMNS["auc"],
+            "sites": cards.stated(version, version.card.sites),
+            "makers_tests": cards.makers_tests(version),
+            "trade_off_plot": trade_off_plot(version.card),
+            "studies": access.studies_for(request.user, version, Ability.SCREEN),
+            "can_research": access.studies_for(request.user, version).exists(),
             "own_validations": access.validations_of(request.user, version)[:20],
             "suggested": [name for name in aliases.SUGGESTED if name not in held],
             "sharing": form or (owner.get("administer") and SharingForm(None, version)),
@@ -97,12 +103,15 @@ def adapt(request: Request, version_id: UUID, study_id: UUID) -> HttpResponse:
     study = visible_study(request.user, study_id)
     version = access.visible_version(request.user, version_id)
     require(request.user, study.team, Ability.RESEARCH)
-    form = AdaptForm(submitted(request), study)
+    from_verdicts = version.is_ready and version.card.learns_from_verdicts
+    form = AdaptForm(submitted(request), study, from_verdicts=from_verdicts)
     if form.is_valid():
         with errors_into(form):
-            given = {"user": request.user, "version": version, **form.cleaned_data}
+            given = {"user": request.user, "version": version, "study": study, **form.cleaned_data}
             return redirect(adaptations.start_adaptation(**given))
     context = {"form": form, "version": version, "has_patients": form.patients.exists()}
+    if from_verdicts:
+        context["lessons"] = adaptations.lessons_for(version, study)
     context |= study_context(request.user, study, "detections")
     return render(request, "registry/adapt.html", context)
 
