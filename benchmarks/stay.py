@@ -40,8 +40,8 @@ _SHARE_PAINTED = """() => {
   const canvas = document.querySelector("[data-row=spectrogram_left]");
   const { data } = canvas.getContext("2d").getImageData(60, 10, canvas.width - 60, 1);
   const reds = data.filter((_, n) => n % 4 === 0);
-  return reds.filter((red, n) => Math.abs(red - data[4 * n + 2]) + Math.abs(red - data[4 * n + 1]) > 40)
-    .length / reds.length;
+  const colour = (red, n) => Math.abs(red - data[4 * n + 1]) + Math.abs(red - data[4 * n + 2]);
+  return reds.filter((red, n) => colour(red, n) > 40).length / reds.length;
 }"""
 
 

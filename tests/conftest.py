@@ -56,6 +56,14 @@ def real_data():
     return folder
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _command_line_cache(tmp_path_factory):
+    """Or commands would keep features in the home of whoever runs the tests."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ICTALAB_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @dataclass
 class Outcome:
     status: int

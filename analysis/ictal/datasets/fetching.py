@@ -82,7 +82,9 @@ def fetch(
         wanted = [path for path in checksums if patient_of(path) in ("", *chosen)]
         # The small files first, so that each recording is labelled as soon as it is there.
         wanted.sort(key=lambda path: (patient_of(path), path.lower().endswith(".edf"), path))
-        downloaded, kept, failures = [], [], []
+        downloaded: list[str] = []
+        kept: list[str] = []
+        failures = []
         with _locked(root):
             _keep_listing(root, listing, checksums)
             for number, path in enumerate(wanted):

@@ -67,6 +67,8 @@ class Method:
     paper: ClassVar[PaperSplit] = SHUFFLED_WINDOWS
     published: ClassVar[Mapping[str, Any]] = {}
     published_note: ClassVar[str] = ""
+    # The paths of settings that ``check`` allows no real choice of, so no sweep offers them.
+    fixed: ClassVar[tuple[str, ...]] = ()
 
     def uses(self, feature_setting: str) -> bool:
         """Whether a field of the feature settings has any effect on it."""

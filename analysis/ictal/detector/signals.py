@@ -45,12 +45,15 @@ class Signal:
         options and seed, so they may not depend on anything learnt.
     measured : As ``kept``, but shared whatever the options and the seed. The name must say all
         that the rows depend on, apart from the feature settings.
+    cached : As ``measured``, for rows that depend on what a fold has learnt. No other fold can use
+        them, so they are kept only in a cache, for a later experiment that learns the same.
     """
 
     source: Callable[[], ChannelSource]
     tables: Rows
     kept: Callable[[str, Rows], Iterator[FeatureTable]] = _afresh
     measured: Callable[[str, Rows], Iterator[FeatureTable]] = _afresh
+    cached: Callable[[str, Rows], Iterator[FeatureTable]] = _afresh
 
     @classmethod
     def of(
@@ -123,7 +126,8 @@ class Signals(TableStore):
         def kept(name: str, produce: Rows) -> Iterator[FeatureTable]:
             return measured(f"{name} {self._choices}", produce)
 
-        return Signal(partial(self._source, case), partial(self.read, case.key), kept, measured)
+        source, tables = partial(self._source, case), partial(self.read, case.key)
+        return Signal(source, tables, kept, measured, _afresh if self.cache is None else measured)
 
     def content_of(self, case: Case) -> str:
         assert self.cache

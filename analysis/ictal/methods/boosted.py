@@ -142,6 +142,7 @@ class Boosted(Method):
     options = BoostedOptions
     encoder = PooledChannels
     uses_tables = False
+    fixed = ("features.rate_hz",)
 
     def check(self, recipe: Recipe) -> None:
         settings = recipe.features

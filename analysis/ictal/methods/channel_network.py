@@ -11,7 +11,7 @@ from pydantic import Field
 
 from ictal.arrays import Number
 from ictal.cases import Case
-from ictal.detector import Encoder, Method, Options, Outcome, Recipe, Signal, Training
+from ictal.detector import Encoder, Measure, Method, Options, Outcome, Recipe, Signal, Training
 from ictal.detector.explanation import Explanation, largest_shares, shares_of
 from ictal.detector.location import locate
 from ictal.detector.training import Sample
@@ -89,7 +89,7 @@ class ChannelBlocks(Encoder):
         return columns_of(recipe.features.channels)
 
     def rows(self, signal: Signal, recipe: Recipe, *, padded: bool) -> Iterator[FeatureTable]:
-        return _rows(signal, recipe)
+        return _rows(recipe)(signal)
 
     def explain(
         self, windows: NDArray, recipe: Recipe, margin: Callable[[FeatureTable], NDArray]
@@ -124,22 +124,22 @@ class ChannelBlocks(Encoder):
 
 def _pairs_read(channels: Sequence[str], windows: NDArray) -> dict[str, str]:
     """Neighbours that hold the same signal were read from the one pair that spans them."""
-    read = {}
+    read: dict[str, str] = {}
     for _, numbers in groupby(range(len(channels)), key=lambda n: windows[:, n].tobytes()):
         same = [channels[number] for number in numbers]
         read |= dict.fromkeys(same, f"{same[0].split('-')[0]}-{same[-1].split('-')[1]}")
     return read
 
 
-def _rows(signal: Signal, recipe: Recipe) -> Iterator[FeatureTable]:
+def _rows(recipe: Recipe) -> Measure:
     channels, small_uv = recipe.features.channels, cast(NetworkOptions, recipe.options).small_uv
 
-    def measure() -> Iterator[FeatureTable]:
+    def measure(signal: Signal) -> Iterator[FeatureTable]:
         for run, batches in windows_in_runs(signal.source(), recipe.features):
             values = np.vstack([rows_of(spectra_of(each), channels, small_uv) for each in batches])
             yield FeatureTable(run.start_s, run.end_s, columns_of(channels), values)
 
-    return signal.kept("as recorded", measure)
+    return Measure(f"as recorded {small_uv}", measure)
 
 
 class ChannelNetwork(Method):
@@ -167,6 +167,10 @@ class ChannelNetwork(Method):
     options = NetworkOptions
     encoder = ChannelBlocks
     uses_tables = False
+    fixed = (
+        *("features.length_s", "features.rate_hz", "selection", "balance"),
+        *("classifier", "classifier.max_features"),
+    )
 
     def check(self, recipe: Recipe) -> None:
         settings = recipe.features
@@ -190,9 +194,12 @@ class ChannelNetwork(Method):
                 f"{', '.join(LONGITUDINAL_BIPOLAR)}."
             )
 
+    def measures(self, recipe: Recipe) -> list[Measure]:
+        return [_rows(recipe)]
+
     def learn(self, training: Training, recipe: Recipe) -> tuple[Encoder, list[str]]:
         def tables(case: Case) -> Iterator[FeatureTable]:
-            return _rows(training.signals.of(case), recipe)
+            return _rows(recipe)(training.signals.of(case))
 
         sample = replace(training, tables=tables).sample(_USUAL_WINDOWS, 1 << 30)
         free = sample.values if sample.ictal.all() else sample.values[~sample.ictal]

@@ -1,6 +1,7 @@
 """The envelope of the spectra's first principal component, classified by a random forest."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -88,15 +89,24 @@ class Envelope(Encoder):
         return _columns(recipe)
 
     def rows(self, signal: Signal, recipe: Recipe, *, padded: bool) -> Iterator[FeatureTable]:
-        source, columns = signal.source(), _columns(recipe)
-        lags, past = np.arange(len(columns)), np.empty(0)
-        for run in window_runs(source, recipe.features, _RUN_S):
-            past = past[max(len(past) - lags[-1], 0) :] if run.first else past[:0]
-            newest = len(past) + np.arange(len(run.starts))
-            past = np.concatenate([past, self._envelope(source, run, _options(recipe))])
+        columns = _columns(recipe)
+        lags, past = np.arange(len(columns)), np.empty(0, np.float32)
+        for run in signal.cached(self.model_dump_json(), partial(self._runs, signal, recipe)):
+            envelope, is_continued = run.values.T
+            past = past[max(len(past) - lags[-1], 0) :] if is_continued[0] else past[:0]
+            newest = len(past) + np.arange(len(run))
+            past = np.concatenate([past, envelope])
             kept = padded | (newest >= lags[-1])
-            values = past[mirrored_past(newest[kept], lags)].astype(np.float32)
+            values = past[mirrored_past(newest[kept], lags)]
             yield FeatureTable(run.start_s[kept], run.end_s[kept], columns, values)
+
+    def _runs(self, signal: Signal, recipe: Recipe) -> Iterator[FeatureTable]:
+        source = signal.source()
+        for run in window_runs(source, recipe.features, _RUN_S):
+            envelope = self._envelope(source, run, _options(recipe))
+            values = np.column_stack(np.broadcast_arrays(envelope, run.first > 0))
+            columns = ("envelope", "is_continued")
+            yield FeatureTable(run.start_s, run.end_s, columns, values.astype(np.float32))
 
     def _envelope(self, source: ChannelSource, run: Run, options: EnvelopeOptions) -> NDArray:
         """Frames are counted from the segment's start, and every window has as many of them."""

@@ -1,6 +1,7 @@
 """Volatility: the size of one channel's peak-and-valley triangles, and how fast it rises."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Self, cast
 
 import numpy as np
@@ -100,8 +101,14 @@ class Rise(Encoder):
         return Triangles(self.swing_uv, self.merge_samples, rate_hz)
 
     def rows(self, signal: Signal, recipe: Recipe, *, padded: bool) -> Iterator[FeatureTable]:
-        source, needed = signal.source(), self.count + self.offset
         columns = self.columns(recipe, frozenset())
+        name = f"{self.model_dump_json()} {_options(recipe).average}"
+        for run in signal.cached(name, partial(self._runs, signal, recipe)):
+            kept = padded | (run.values[:, 1] > 0)
+            yield FeatureTable(run.start_s[kept], run.end_s[kept], columns, run.values[kept, :1])
+
+    def _runs(self, signal: Signal, recipe: Recipe) -> Iterator[FeatureTable]:
+        source, needed = signal.source(), self.count + self.offset
         shape, lags = weights(self.count, _options(recipe).average), np.arange(self.count)
         for run in window_runs(source, recipe.features, _RUN_S * min(recipe.features.shift_s, 1)):
             if not run.first:
@@ -117,8 +124,8 @@ class Rise(Encoder):
                 for ago in (0, self.offset)
             )
             rise[known > 0] = np.log(now / before)
-            kept = padded | (known >= needed)
-            yield FeatureTable(run.start_s[kept], run.end_s[kept], columns, rise[kept, np.newaxis])
+            values = np.column_stack([rise, known >= needed])
+            yield FeatureTable(run.start_s, run.end_s, ("rise", "is_unpadded"), values)
 
     def latencies(self, onset: Onset, signals: Signals, options: VolatilityOptions) -> NDArray:
         """Where each setting puts the onset, less the mark: (counts, offsets), in s."""

@@ -82,7 +82,11 @@ _CURVE_LOG_ODDS = np.arange(1.5, 8.1, 0.25)
 
 
 def build_starter(
-    folder: Path, spec: ExperimentSpec | None = None, progress: Progress = silent
+    folder: Path,
+    spec: ExperimentSpec | None = None,
+    progress: Progress = silent,
+    *,
+    workers: int = 1,
 ) -> tuple[TrainedModel, Evaluation]:
     """Test the method with each site left out, with and without the children, then fit it on all.
 
@@ -100,8 +104,8 @@ def build_starter(
     loaded = mark_duplicates(load_cases(*(folder / site for site in CREDITS)).cases)
     cases = [case for case in loaded if case.study != _TESTED_ONLY]
     confirmed = [case for case in cases if case.study != _UNCONFIRMED]
-    test = evaluate(cases, spec, progress=portion(progress, 0, 0.5))
-    without = evaluate(confirmed, spec, progress=portion(progress, 0.5, 0.87))
+    test = evaluate(cases, spec, workers=workers, progress=portion(progress, 0, 0.5))
+    without = evaluate(confirmed, spec, workers=workers, progress=portion(progress, 0.5, 0.87))
     model, _ = train_model(
         cases, spec, evaluation=test, purpose=_PURPOSE, progress=portion(progress, 0.87, 0.99)
     )

@@ -32,6 +32,10 @@ class Measure:
     pattern: str = "{:.1%}"
     lower_is_better: bool = False
 
+    @property
+    def axis_title(self) -> str:
+        return self.label + {"%": " (fraction)", "s": " (s)"}.get(self.format(0)[-1], "")
+
     def format(self, value: float) -> str:
         return self.pattern.format(value).replace("-", "−")
 

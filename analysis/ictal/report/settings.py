@@ -19,6 +19,11 @@ class Setting(NamedTuple):
     value: Any
     text: str
 
+    @property
+    def full_label(self) -> str:
+        """With its step, where the label alone could mean several things."""
+        return self.label if self.step in (GENERAL, self.label) else f"{self.step}: {self.label}"
+
 
 def title_of(step: Parameters | type[Parameters]) -> str:
     return step.model_config.get("title") or ""

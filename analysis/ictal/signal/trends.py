@@ -155,7 +155,7 @@ def compute_trends(
 
 
 def _block(first: int, rows: Rows) -> Trends:
-    return Trends((first + 1 + np.arange(len(rows))) * STEP_S, rows)
+    return Trends(np.arange(first + 1, first + 1 + len(rows), dtype=np.float64) * STEP_S, rows)
 
 
 def _blanks(first: int, last: int) -> Iterator[Trends]:

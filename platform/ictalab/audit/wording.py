@@ -134,8 +134,17 @@ _ROUTES = {
     # Experiments
     "List of methods": ["GET /methods"],
     "List of runs": ["experiments:list", "GET /studies/{}/runs", "GET /studies/{}/sweeps"],
-    "Download the list of runs": ["experiments:list-csv", "GET /studies/{}/runs.csv"],
-    "Compare runs": ["experiments:compare", "GET /studies/{}/comparison"],
+    "List of the team's runs": ["experiments:team-list", "GET /teams/{}/runs"],
+    "Download the list of runs": [
+        "experiments:list-csv",
+        "experiments:team-list-csv",
+        "GET /studies/{}/runs.csv",
+    ],
+    "Compare runs": [
+        "experiments:compare",
+        "experiments:team-compare",
+        "GET /studies/{}/comparison",
+    ],
     "New experiment": ["experiments:new", "POST /studies/{}/runs", "POST /studies/{}/sweeps"],
     "Check an experiment's settings": ["experiments:check", "POST /studies/{}/runs/check"],
     "Stop a sweep": ["experiments:stop-sweep", "POST /sweeps/{}/stop"],
@@ -148,7 +157,7 @@ _ROUTES = {
     "Run's errors": ["experiments:errors", "GET /runs/{}/errors", "GET /runs/{}/timeline"],
     "Run's settings": ["experiments:record", "GET /runs/{}"],
     "Repeat a run": ["experiments:repeat", "POST /runs/{}/repeat"],
-    "Rename a run": ["experiments:rename", "PATCH /runs/{}"],
+    "Change a run's name, tags or notes": ["experiments:rename", "PATCH /runs/{}"],
     "Delete a run": ["experiments:delete", "DELETE /runs/{}"],
     "Download a run's predictions": ["GET /runs/{}/predictions.{}"],
     "Download a run's table or file": ["GET /runs/{}/tables/{}.csv", "GET /runs/{}/files/{}"],

@@ -9,8 +9,11 @@ from typing import Any
 
 import click
 
+from ictal.core.times import duration
 from ictal.errors import InputError
 from ictal.progress import Progress
+
+_SHORTEST_PACE_S = 10
 
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON document on standard output."
@@ -49,13 +52,24 @@ def _is_model(path: Path) -> bool:
 
 
 def progress_printer(every_s: float = 2.0) -> Progress:
-    """Print progress, at most one line every few seconds."""
+    """Print progress and the time left, at most one line every few seconds."""
     last_printed = time.monotonic()
+    first_line: tuple[float, float] | None = None
 
     def report(fraction: float, message: str) -> None:
-        nonlocal last_printed
+        nonlocal last_printed, first_line
         if time.monotonic() - last_printed >= every_s:
             last_printed = time.monotonic()
-            click.echo(f"{fraction:4.0%}  {message}", err=True)
+            # The pace counts from here, as what came before may be a leap over cached work.
+            since, done = first_line = first_line or (last_printed, fraction)
+            left = _time_left(last_printed - since, fraction - done, 1 - fraction)
+            click.echo(f"{fraction:4.0%}  {message}{left}", err=True)
 
     return report
+
+
+def _time_left(taken_s: float, gained: float, left: float) -> str:
+    if taken_s < _SHORTEST_PACE_S or gained <= 0:
+        return ""
+    minutes = round(taken_s * left / gained / 60)
+    return f" (about {duration(60 * minutes)} left)" if minutes else " (under a minute left)"

@@ -1,24 +1,22 @@
 """``ictalab evaluate``: how well a method or a model does on folders of labelled recordings."""
 
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
-import joblib
 
 from ictal.datasets import load_cases
-from ictal.datasets.duplicates import mark_duplicates
-from ictal.detector import compute_tables
 from ictal.errors import InputError
 from ictal.evaluate import evaluate
+from ictal.experiment.features import with_duplicates
 from ictal.files import written_whole
 from ictal.labels import LabelOptions
 from ictal.models import evaluate_model, load_model
 from ictal.protocols import AsPublished, default_protocol
 from ictal.report import write_predictions
 from ictal.scores import false_alarm_curve, summarise
+from ictalab.cli._computing import OpenCache, computing_options
 from ictalab.cli._experiment import describe_settings, experiment_options, name_channels, read_spec
 from ictalab.cli._figures import describe_summary, write_curve
 from ictalab.cli._labelling import labelling_options
@@ -56,7 +54,7 @@ _OUTPUT = click.Path(dir_okay=False, path_type=Path)
     help="Write seizures found and false alarms by threshold to a .csv file.",
 )
 @click.option("--save", type=_OUTPUT, help="Write the whole evaluation to a .zip file.")
-@click.option("--workers", type=click.IntRange(1, 256), help="Threads.  [default: one per core]")
+@computing_options
 @json_option
 def command(
     folders: tuple[Path, ...],
@@ -68,7 +66,8 @@ def command(
     predictions: Path | None,
     curve: Path | None,
     save: Path | None,
-    workers: int | None,
+    workers: int,
+    open_cache: OpenCache,
     as_json: bool,
     **options: Any,
 ) -> None:
@@ -105,9 +104,9 @@ def command(
         csv_path, zip_path = _output(outputs, predictions, ".csv"), _output(outputs, save, ".zip")
         curve_path = _output(outputs, curve, ".csv")
         spec = name_channels(spec, dataset.cases)
-        cases = dataset.cases
-        if not names_protocol:
-            cases = mark_duplicates(cases, progress=progress_printer())  # They may be one person.
+        cases, cache = dataset.cases, None if model else open_cache()
+        if not names_protocol:  # Two patients may be one person.
+            cases = with_duplicates(cases, cache, workers, progress_printer())
             labelled = [case for case in cases if case.seizures is not None]
             spec = spec.model_copy(update={"protocol": default_protocol(labelled)})
         for warning in dataset.warnings:
@@ -115,8 +114,8 @@ def command(
         if model:
             evaluation = evaluate_model(cases, model, progress=progress_printer())
         else:
-            tables = partial(compute_tables, workers=workers or joblib.cpu_count())
-            evaluation = evaluate(cases, spec, tables=tables, progress=progress_printer())
+            progress = progress_printer()
+            evaluation = evaluate(cases, spec, cache=cache, workers=workers, progress=progress)
         if csv_path:
             with csv_path.open("wb") as file:
                 write_predictions(evaluation, file, "csv", numeric_flags=True)

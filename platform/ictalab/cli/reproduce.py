@@ -7,23 +7,23 @@ from pathlib import Path
 from typing import Any
 
 import click
-import joblib
 
 from ictal.cases import Case
 from ictal.datasets import load_cases
 from ictal.datasets.checksums import CHECKSUMS, choose_patients, read_checksums, recordings_among
-from ictal.datasets.duplicates import mark_duplicates
 from ictal.datasets.public import database_of
-from ictal.detector import compute_tables
 from ictal.errors import InputError
 from ictal.evaluate import evaluate
 from ictal.experiment import ExperimentSpec
+from ictal.experiment.features import with_duplicates
+from ictal.features.cache import Cache
 from ictal.labels import LabelOptions
 from ictal.methods import METHODS
 from ictal.progress import Progress, portion
 from ictal.protocols import default_protocol
 from ictal.report.measures import HEADLINE, MEASURES, Measure, Reading
 from ictal.scores import summarise
+from ictalab.cli._computing import OpenCache, computing_options
 from ictalab.cli._labelling import labelling_options
 from ictalab.cli._output import json_option, notify, print_json, progress_printer, warn
 
@@ -46,13 +46,14 @@ _FIGURES = (
     type=click.Choice(list(METHODS)),
     help="Only this method. May be repeated.  [default: all]",
 )
-@click.option("--workers", type=click.IntRange(1, 256), help="[default: one per core]")
+@computing_options
 @labelling_options
 @json_option
 def command(
     folder: Path,
     names: tuple[str, ...],
-    workers: int | None,
+    workers: int,
+    open_cache: OpenCache,
     label_options: LabelOptions,
     as_json: bool,
 ) -> None:
@@ -66,13 +67,13 @@ def command(
     warnings += dataset.warnings
     for warning in warnings:
         warn(warning)
-    progress = progress_printer()
-    cases = mark_duplicates(dataset.cases, progress=progress)
-    results = {}
+    cache = open_cache()
+    cases = with_duplicates(dataset.cases, cache, workers, progress_printer())
+    progress, results = progress_printer(), {}
     chosen = list(dict.fromkeys(names or METHODS))
     for number, name in enumerate(chosen):
         report = portion(progress, number / len(chosen), (number + 1) / len(chosen))
-        results[name] = result = _run(name, cases, workers or joblib.cpu_count(), report)
+        results[name] = result = _run(name, cases, cache, workers, report)
         if not as_json:  # At once, since the next method may take hours.
             click.echo("\n".join([*_describe(name, result), ""]))
     if not any(result["honest"] or result["as_published"] for result in results.values()):
@@ -100,7 +101,9 @@ def _as_fetched(folder: Path, options: LabelOptions) -> tuple[LabelOptions, list
     ]
 
 
-def _run(name: str, cases: Sequence[Case], workers: int, progress: Progress) -> dict[str, Any]:
+def _run(
+    name: str, cases: Sequence[Case], cache: Cache | None, workers: int, progress: Progress
+) -> dict[str, Any]:
     """A method that cannot run on these recordings does not stop the others."""
     method, began = METHODS[name], time.monotonic()
     result: dict[str, Any] = {"honest": None, "as_published": None, "problem": None}
@@ -108,7 +111,8 @@ def _run(name: str, cases: Sequence[Case], workers: int, progress: Progress) -> 
     run = partial(
         evaluate,
         cases,
-        tables=partial(compute_tables, workers=workers),
+        cache=cache,
+        workers=workers,
         progress=lambda fraction, message: progress(fraction, f"{name}: {message}"),
     )
     if method.published:

@@ -1,21 +1,19 @@
 """``ictalab train``: one model file from folders of labelled recordings."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
-import joblib
 
 from ictal.datasets import load_cases
-from ictal.datasets.duplicates import mark_duplicates
-from ictal.detector import compute_tables
 from ictal.evaluate import evaluate
+from ictal.experiment.features import with_duplicates
 from ictal.files import written_whole
 from ictal.labels import LabelOptions
 from ictal.models import SUFFIX, train_model
 from ictal.progress import portion
 from ictalab.cli._card import ROWS_WARNING, print_card
+from ictalab.cli._computing import OpenCache, computing_options
 from ictalab.cli._experiment import experiment_options, name_channels, read_spec
 from ictalab.cli._labelling import labelling_options
 from ictalab.cli._output import json_option, notify, progress_printer, refuse_replacing_data, warn
@@ -45,7 +43,7 @@ _TESTING_SHARE = 0.8
 @experiment_options
 @reading_options
 @labelling_options
-@click.option("--workers", type=click.IntRange(1, 256), help="Threads.  [default: one per core]")
+@computing_options
 @json_option
 def command(
     folders: tuple[Path, ...],
@@ -54,7 +52,8 @@ def command(
     fingerprints: bool,
     rate_hz: float | None,
     unit: str | None,
-    workers: int | None,
+    workers: int,
+    open_cache: OpenCache,
     label_options: LabelOptions,
     as_json: bool,
     **options: Any,
@@ -74,19 +73,20 @@ def command(
             options=label_options,
             channel_names=channel_names(),
         )
-        cases = mark_duplicates(dataset.cases)
+        cache = open_cache()
+        cases = with_duplicates(dataset.cases, cache, workers, progress_printer())
         spec = name_channels(spec, cases)
         for warning in dataset.warnings:
             warn(warning)
-        tables = partial(compute_tables, workers=workers or joblib.cpu_count())
         progress, evaluation = progress_printer(), None
         if is_tested:
             testing = portion(progress, 0, _TESTING_SHARE)
-            evaluation = evaluate(cases, spec, tables=tables, progress=testing)
+            evaluation = evaluate(cases, spec, cache=cache, workers=workers, progress=testing)
         model, notices = train_model(
             cases,
             spec,
-            tables=tables,
+            cache=cache,
+            workers=workers,
             evaluation=evaluation,
             purpose=purpose,
             fingerprints=fingerprints,

@@ -4,7 +4,8 @@ from uuid import UUID
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from ictalab.accounts.models import User
+from ictalab.accounts.models import Team, User
+from ictalab.experiments.leaderboard import all_runs
 from ictalab.experiments.models import Run, Sweep
 from ictalab.studies.models import Study
 
@@ -18,9 +19,13 @@ def visible_sweep(user: User, sweep_id: UUID) -> Sweep:
     return get_object_or_404(Sweep.objects.visible_to(user), pk=sweep_id)
 
 
-def runs_in(study: Study, run_ids: Sequence[UUID]) -> list[Run]:
+def visible_team(user: User, team_id: UUID) -> Team:
+    return get_object_or_404(Team.objects.visible_to(user), pk=team_id)
+
+
+def runs_in(scope: Study | Team, run_ids: Sequence[UUID]) -> list[Run]:
     """In the order asked for, each once."""
-    found = study.runs.select_related("job", "study").in_bulk(run_ids)
+    found = all_runs(scope).select_related("job", "study").in_bulk(run_ids)
     if len(found) < len(set(run_ids)):
         raise Http404
     return [found[run_id] for run_id in dict.fromkeys(run_ids)]

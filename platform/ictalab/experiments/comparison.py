@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 from uuid import UUID
 
+from django.template.defaultfilters import pluralize
 from ninja import Field, Schema
 
 from ictal.errors import InputError
@@ -13,7 +14,6 @@ from ictal.figures import curves, theme
 from ictal.figures.paired import paired_differences
 from ictal.report.listings import Column, Listing, cell, side_by_side
 from ictal.report.measures import MEAN_RATE, MEASURES, POOLED_RATE, Measure, Reading
-from ictal.report.settings import GENERAL
 from ictal.scores import paired_difference
 from ictalab.experiments import results
 from ictalab.experiments.leaderboard import COLUMNS, warnings_about
@@ -23,6 +23,12 @@ MOST_RUNS = len(theme.SERIES)
 _BY_PATIENT = (MEAN_RATE if measure == POOLED_RATE else measure for measure in COLUMNS)
 PAIRED = {each.key: each for each in (*_BY_PATIENT, MEASURES["window.average_precision"])}
 _LONGEST_LABEL = 40
+_UNPAIRED: dict[str, Any] = {
+    "differences": {},
+    "mean": None,
+    "interval": None,
+    "undefined": dict.fromkeys(("mean", "interval"), "Runs of different studies are not paired."),
+}
 
 
 class Chosen(Schema):
@@ -52,8 +58,26 @@ class Comparison:
     @cached_property
     def paired(self) -> list[dict[str, Any]]:
         """For each run but the baseline."""
+        return self.paired_in(self.measure)
+
+    def paired_in(self, measure: Measure) -> list[dict[str, Any]]:
+        """Patients are paired by their codes, which mean nothing in another study."""
         baseline, *others = (each["summary"] for each in self._dashboards)
-        return [paired_difference(baseline, other, self.measure.key) for other in others]
+        return [
+            paired_difference(baseline, other, measure.key)
+            if run.study_id == self.runs[0].study_id
+            else _UNPAIRED
+            for run, other in zip(self.runs[1:], others, strict=True)
+        ]
+
+    def label(self, run: Run) -> str:
+        label = _shortened(str(run))
+        if len({each.study_id for each in self.runs}) > 1:
+            label = f"{_shortened(run.study.name)}, {label}"
+        return label + " (optimistic)" * bool(run.optimistic)
+
+    def labelled(self) -> list[tuple[Run, str]]:
+        return [(run, self.label(run)) for run in self.runs]
 
     def warnings(self) -> list[str]:
         return warnings_about(Run.objects.filter(pk__in=[run.pk for run in self.runs]))
@@ -69,7 +93,7 @@ class Comparison:
 
     def figures(self) -> Listing:
         pairs = zip(self.runs, self._dashboards, strict=True)
-        return side_by_side({_label(run): dashboard["summary"] for run, dashboard in pairs})
+        return side_by_side({self.label(run): dashboard["summary"] for run, dashboard in pairs})
 
     def settings(self) -> Listing:
         """Those that differ. A dash is a setting that a run does not have."""
@@ -80,10 +104,8 @@ class Comparison:
         for path, setting in sorted(known.items(), key=lambda item: steps.index(item[1].step)):
             texts = [own[path].text if path in own else None for own in each]
             if len(set(texts)) > 1:
-                is_plain = setting.step in (GENERAL, setting.label)
-                name = setting.label if is_plain else f"{setting.step}: {setting.label}"
-                rows.append([cell(name), *map(cell, texts)])
-        names = (Column(_label(run), _label(run)) for run in self.runs)
+                rows.append([cell(setting.full_label), *map(cell, texts)])
+        names = (Column(self.label(run), self.label(run)) for run in self.runs)
         return Listing([Column("setting", "Setting"), *names], rows)
 
     def differences(self) -> Listing:
@@ -101,27 +123,57 @@ class Comparison:
             readings = (
                 Reading(None, "Undefined", reason=why)
                 if value is None
-                else Reading(value, "+" * (value > 0) + self.measure.format(value))
+                else Reading(value, _signed(self.measure, value))
                 for value in values
             )
-            rows.append([cell(_label(run)), cell(len(paired["differences"])), *readings])
+            rows.append([cell(self.label(run)), cell(len(paired["differences"])), *readings])
+        return Listing(columns, rows)
+
+    def every_difference(self) -> Listing:
+        """A row for each figure: every run's mean difference from the baseline, with its interval."""
+        names = [self.label(run) for run in self.runs[1:]]
+        columns = [Column("figure", "Figure"), *(Column(n, n, is_number=True) for n in names)]
+        rows = [
+            [cell(measure.label), *(_reading(measure, each) for each in self.paired_in(measure))]
+            for measure in PAIRED.values()
+        ]
         return Listing(columns, rows)
 
     def plots(self) -> dict[str, theme.Figure]:
         def lines(kind: str) -> list[tuple[str, Any, bool]]:
             pairs = zip(self.runs, self._dashboards, strict=True)
-            return [(_label(run), own["curves"][kind], bool(run.optimistic)) for run, own in pairs]
+            return [
+                (self.label(run), own["curves"][kind], bool(run.optimistic)) for run, own in pairs
+            ]
 
         plots = {kind: curves.overlaid_curves(kind, lines(kind)) for kind in curves.KINDS}
         plots["trade-off"] = curves.trade_off(lines("trade-off"))
-        rows = [(_label(run), own) for run, own in zip(self.runs[1:], self.paired, strict=True)]
-        unit = {"%": " (fraction)", "s": " (s)"}.get(self.measure.format(0)[-1], "")
-        title = f"{self.measure.label}{unit}, less that of {_label(self.runs[0])}"
+        rows = [(self.label(run), own) for run, own in zip(self.runs[1:], self.paired, strict=True)]
+        title = f"{self.measure.axis_title}, less that of {self.label(self.runs[0])}"
         plots["paired"] = paired_differences(rows, theme.escape(title))
         return {name: plot for name, plot in plots.items() if plot["data"]}
 
 
-def _label(run: Run) -> str:
-    name, half = str(run), _LONGEST_LABEL // 2
-    short = name if len(name) <= _LONGEST_LABEL else f"{name[:half]}…{name[-half:]}"
-    return short + " (optimistic)" * bool(run.optimistic)
+def _reading(measure: Measure, paired: dict[str, Any]) -> Reading:
+    if (mean := paired["mean"]) is None:
+        return Reading(None, "Undefined", reason=paired["undefined"]["mean"])
+    count, interval = len(paired["differences"]), paired["interval"]
+    basis = f"{count:,} patient{pluralize(count)}"
+    # When all patients agree the bootstrap has no width, which is not the same as certainty.
+    if not interval or interval[0] == interval[1]:
+        return Reading(mean, _signed(measure, mean), basis=f"{basis}; no interval")
+    if interval[0] <= 0 <= interval[1]:
+        verdict = "no clear difference"
+    else:
+        verdict = "better" if (mean < 0) == measure.lower_is_better else "worse"
+    ends = " to ".join(_signed(measure, end) for end in interval)
+    return Reading(mean, _signed(measure, mean), ends, basis=f"{basis}; {verdict}")
+
+
+def _signed(measure: Measure, value: float) -> str:
+    return f"+{measure.format(value)}" if value > 0 else measure.format(value)
+
+
+def _shortened(name: str) -> str:
+    half = _LONGEST_LABEL // 2
+    return name if len(name) <= _LONGEST_LABEL else f"{name[:half]}…{name[-half:]}"

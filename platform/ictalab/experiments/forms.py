@@ -82,7 +82,7 @@ class ExperimentForm(forms.Form):
         self.protocol = Step(data, spec, "protocol")
         self.general = forms.Form(data, initial=spec.model_dump(include=set(_GENERAL)))
         self.general.fields |= fields_for(ExperimentSpec, _GENERAL)
-        axes = axes_of([*self.steps, self.protocol], self.general)
+        axes = axes_of([*self.steps, self.protocol], self.general, self.preset.fixed)
         self.sweep_rows = [SweepRow(own, axes, number) for number in range(_SWEEP_ROWS)]
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Sorting and filtering a study's runs, and saying when they cannot be compared."""
+"""Sorting and filtering the runs of a study or a team, and saying when they cannot be compared."""
 
 import re
 from collections.abc import Iterable
@@ -20,6 +20,7 @@ from ictal.experiment import ExperimentSpec
 from ictal.models import FIXED_MODEL
 from ictal.report.measures import HEADLINE, MEASURES
 from ictal.report.settings import title_of
+from ictalab.accounts.models import Team
 from ictalab.experiments.models import Run, Snapshot
 from ictalab.jobs.models import ACTIVE, State
 from ictalab.studies.models import Study
@@ -37,7 +38,9 @@ _TEXT = r"^[^\x00]*$"
 
 
 class Filters(Schema):
-    search: str = Field("", pattern=_TEXT, description="Part of the name.")
+    search: str = Field("", pattern=_TEXT, description="Part of the name or the notes.")
+    tag: str = Field("", pattern=_TEXT)
+    study: UUID | None = Field(None, description="In a team's leaderboard: only this study.")
     method: str = Field("", pattern=_TEXT)
     protocol: str = Field("", pattern=_TEXT)
     state: Literal["", "finished", "active", "unfinished"] = ""
@@ -51,24 +54,37 @@ class Filters(Schema):
     )
 
 
-def runs_of(study: Study, filters: Filters) -> QuerySet[Run]:
+def all_runs(scope: Study | Team) -> QuerySet[Run]:
+    return scope.runs.all() if isinstance(scope, Study) else Run.objects.filter(study__team=scope)
+
+
+def tags_in(scope: Study | Team) -> list[str]:
+    tagged = all_runs(scope).exclude(tags=[]).order_by().values_list("tags", flat=True)
+    return sorted({tag for tags in tagged.distinct() for tag in tags})
+
+
+def runs_of(scope: Study | Team, filters: Filters) -> QuerySet[Run]:
     """By a figure, optimistic runs follow the honest ones, and those without it come last."""
     wanted = {
-        "name__icontains": filters.search,
+        "study": filters.study,
+        "tags__contains": filters.tag and [filters.tag.lower()],
         "method": filters.method,
         "protocol": filters.protocol,
         "job__state__in": _STATES.get(filters.state),
         "sweep": filters.sweep,
     }
-    runs = study.runs.filter(**{lookup: value for lookup, value in wanted.items() if value})
+    runs = all_runs(scope).filter(**{lookup: value for lookup, value in wanted.items() if value})
+    if filters.search:
+        runs = runs.filter(Q(name__icontains=filters.search) | Q(notes__icontains=filters.search))
     # Fetched for one page, after the sort, and not joined to every run before it.
     snapshots = Prefetch("snapshot", Snapshot.objects.defer("entries"))
-    runs = runs.prefetch_related("job", snapshots, "sweep", "repeat_of")
+    runs = runs.prefetch_related("job", "study", snapshots, "sweep", "repeat_of")
     if filters.honest:
         runs = runs.filter(optimistic="")
     key, is_reversed = filters.sort.removeprefix("-"), filters.sort.startswith("-")
+    age = "number" if isinstance(scope, Study) else "created_at"  # Each study numbers its own.
     if key == "number":
-        return runs.order_by("number" if is_reversed else "-number")
+        return runs.order_by(age if is_reversed else f"-{age}", "pk")
     ascending = MEASURES[key].lower_is_better != is_reversed
     order = F("figure").asc() if ascending else F("figure").desc()
     return runs.alias(
@@ -77,11 +93,11 @@ def runs_of(study: Study, filters: Filters) -> QuerySet[Run]:
         leaks=ExpressionWrapper(~Q(optimistic=""), BooleanField()),
         # Only a latency can be negative. Otherwise a detector that always alarms would lead.
         too_early=ExpressionWrapper(Q(figure__lt=0), BooleanField()),
-    ).order_by("lacks", "leaks", "-too_early" if is_reversed else "too_early", order, "-number")
+    ).order_by("lacks", "leaks", "-too_early" if is_reversed else "too_early", order, f"-{age}")
 
 
 def warnings_about(runs: QuerySet[Run]) -> list[str]:
-    """Why these runs' figures are not on an equal footing. They are of one study."""
+    """Why these runs' figures are not on an equal footing."""
     finished = runs.filter(footing__isnull=False).order_by()
     one_of_each = finished.values("snapshot", "footing").annotate(one=Min("number")).values("one")
     facts = ("snapshot__fingerprint", "protocol", "resolved_spec__protocol", "optimistic")

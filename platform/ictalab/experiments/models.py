@@ -15,6 +15,7 @@ from ictalab.featuresets.models import FeatureSet
 from ictalab.jobs.models import Job
 from ictalab.studies.models import Recording, Study
 
+LONGEST_TAG = 40
 _MEASURES = "ARRAY[{}]::float8[]".format(
     ", ".join(f"figures #>> '{{{key.replace('.', ',')}}}'" for key in MEASURES)
 )
@@ -58,13 +59,15 @@ class Sweep(Identified):
 
 
 class Run(Identified):
-    """One experiment. Once it has finished, only its name can change."""
+    """One experiment. Once it has finished, only its name, tags and notes can change."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="runs")
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     job = models.ForeignKey(Job, models.RESTRICT, related_name="+")
     number = models.PositiveIntegerField()
     name = models.CharField(max_length=120)
+    tags = ArrayField(models.CharField(max_length=LONGEST_TAG), default=list, blank=True)
+    notes = models.TextField(blank=True, default="")
     snapshot = models.ForeignKey(Snapshot, models.RESTRICT, related_name="runs")
     feature_set = models.ForeignKey(FeatureSet, models.SET_NULL, null=True, related_name="+")
     sweep = models.ForeignKey(Sweep, models.SET_NULL, null=True, related_name="runs")

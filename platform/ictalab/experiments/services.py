@@ -1,6 +1,7 @@
 """Starting, repeating, renaming and deleting runs. What is refused leaves nothing behind."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +19,7 @@ from ictalab.accounts.models import User
 from ictalab.accounts.permissions import Ability, require
 from ictalab.experiments.grids import MOST_RUNS, Grid, expand
 from ictalab.experiments.headers import without_samples
-from ictalab.experiments.models import Run, Snapshot, Sweep
+from ictalab.experiments.models import LONGEST_TAG, Run, Snapshot, Sweep
 from ictalab.experiments.snapshots import (
     current_cases,
     label_notices,
@@ -37,7 +38,8 @@ from ictalab.studies.models import Recording, Study
 from ictalab.studies.partial_labels import partial_label_notices
 from ictalab.studies.services import checked_name, lock_study
 
-LONGEST_NAME = 120
+LONGEST_NAME, LONGEST_NOTES = 120, 4_000
+_MOST_TAGS = 20
 
 
 @dataclass(frozen=True)
@@ -184,9 +186,49 @@ def repeat_run(*, user: User | None, run: Run) -> Run:
 
 
 def rename_run(*, user: User | None, run: Run, name: str) -> None:
+    describe_run(user=user, run=run, name=name)
+
+
+def describe_run(
+    *,
+    user: User | None,
+    run: Run,
+    name: str | None = None,
+    tags: Sequence[str] | None = None,
+    notes: str | None = None,
+) -> None:
+    """What is not given stays as it is."""
     require(user, run.study.team, Ability.RESEARCH)
-    run.name = checked_name(name, "run's name", LONGEST_NAME)
-    run.save(update_fields=["name"])
+    changes: dict[str, Any] = {}
+    if name is not None:
+        changes["name"] = checked_name(name, "run's name", LONGEST_NAME)
+    if tags is not None:
+        changes["tags"] = _checked_tags(tags)
+    if notes is not None:
+        changes["notes"] = _checked_notes(notes)
+    if not changes:
+        raise InputError("Give the run's name, tags or notes.")
+    for field, value in changes.items():
+        setattr(run, field, value)
+    run.save(update_fields=list(changes))
+
+
+def _checked_tags(given: Sequence[str]) -> list[str]:
+    """In lower case, so that two people's tags meet. A comma parts tags, as in the form."""
+    parts = (part for text in given for part in text.lower().split(",") if part.strip())
+    tags = sorted({checked_name(part, "tag", LONGEST_TAG) for part in parts})
+    if len(tags) > _MOST_TAGS:
+        raise InputError(f"A run may have {_MOST_TAGS} tags, not {len(tags):,}.")
+    return tags
+
+
+def _checked_notes(given: str) -> str:
+    notes = "\n".join(given.strip().splitlines())
+    if len(notes) > LONGEST_NOTES:
+        raise InputError(f"The notes are longer than {LONGEST_NOTES:,} characters.")
+    if any(unicodedata.category(c) in ("Cc", "Cs") and not c.isspace() for c in notes):
+        raise InputError("The notes hold a character that cannot be shown.")
+    return notes
 
 
 def stop_sweep(*, user: User | None, sweep: Sweep) -> None:

@@ -108,7 +108,7 @@ class Axis:
         return self.field.clean(",".join(items) if isinstance(self.field, ListField) else items)
 
 
-def axes_of(steps: Sequence[Step], general: forms.Form) -> dict[str, Axis]:
+def axes_of(steps: Sequence[Step], general: forms.Form, fixed: Sequence[str]) -> dict[str, Axis]:
     """By path. A setting that several kinds have stands once, with the chosen kind's bounds."""
     methods = forms.ChoiceField(choices=[(name, name) for name in METHODS])
     axes = {
@@ -120,12 +120,13 @@ def axes_of(steps: Sequence[Step], general: forms.Form) -> dict[str, Axis]:
         if step.choice is not None:
             axes[step.name] = Axis(title, title, step.choice.field)
         for kind in sorted(step.kinds, key=lambda kind: kind.name != step.chosen):
+            if step.name in fixed and kind.name != step.chosen:
+                continue
             for name, field in kind.form.fields.items():
                 path = f"{step.name}.{name}"
                 axis = axes.setdefault(path, Axis(title, str(field.label), field))
                 axes[path] = replace(axis, kinds=(*axis.kinds, kind.name))
-    del axes["protocol.holdout"]
-    return axes
+    return {path: axis for path, axis in axes.items() if path not in ("protocol.holdout", *fixed)}
 
 
 class SweepRow(forms.Form):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, F, OuterRef
 from django.template.defaultfilters import pluralize
 
 from ictalab.accounts.models import User
@@ -43,7 +43,7 @@ def latest_rows(user: User) -> list[Row]:
     screened = set(chosen.filter(Exists(current)).values_list("pk", flat=True))
     detections = with_verdicts(Detection.objects.filter(screening__recording__in=recordings))
     states = defaultdict(list)
-    for recording_id, state in detections.values_list("screening__recording", "state"):
+    for recording_id, state in detections.values_list("screening__recording", F("state")):
         states[recording_id].append(state)
     return [_row(one, attempts[one.pk], one.pk in screened, states[one.pk]) for one in recordings]
 

@@ -40,7 +40,7 @@ def lessons_of(recordings: Sequence[Recording], *, from_verdicts: bool) -> Lesso
     """An unsure verdict counts neither as a seizure nor against one.
 
     So a recording that has one is never taken as labelled in full, which would make a false alarm
-    of it. Seizures are the marks as they now stand, since a reviewer may have moved an accepted one.
+    of it. Seizures are the marks as they now stand, since a reviewer may have moved one.
     """
     verdicts, lessons, doubted = _standing_verdicts(recordings), Lessons(), []
     for recording, case in zip(recordings, cases_of(recordings), strict=True):

@@ -26,15 +26,18 @@ class _Clock:
 def _clocks(stay: Stay, events: Sequence[StayEventOut]) -> Iterator[_Clock]:
     for group in [stay.placed] if stay.has_clock else [[one] for one in stay.placed]:
         origin_s = 0 if stay.has_clock else group[0].start_s
-        recorded, unread, confirmed, possible = ([], [], [], [])
+        clock = _Clock(group, origin_s, [], [], [], [])
         for placed in group:
             own = [one for one in events if one.recording_id == placed.recording.pk]
             stretches = [(start - origin_s, end - origin_s) for start, end in placed.stretches]
-            recorded += stretches
-            unread += [] if is_read(placed.recording) else stretches
-            confirmed += intersect(_spans(own, ("seizure",), origin_s), stretches)
-            possible += intersect(_spans(own, ("seizure", *UNDECIDED), origin_s), stretches)
-        yield _Clock(group, origin_s, recorded, unread, confirmed, possible)
+            clock.recorded.extend(stretches)
+            clock.unread.extend([] if is_read(placed.recording) else stretches)
+            for kinds, spans in (
+                (("seizure",), clock.confirmed),
+                (("seizure", *UNDECIDED), clock.possible),
+            ):
+                spans.extend(intersect(_spans(own, kinds, origin_s), stretches))
+        yield clock
 
 
 def _spans(events: list[StayEventOut], kinds: Sequence[str], origin_s: float) -> list[Interval]:

@@ -80,7 +80,7 @@ def _context(request: Request, patient_id: UUID) -> dict[str, Any]:
 
 def _totals(contents: StayOut) -> dict[str, Any]:
     unread = [one for one in contents.recordings if not one.is_read]
-    counts = Counter(one.kind for one in contents.events)
+    counts = Counter[str](one.kind for one in contents.events)
     return {
         "counts": {kind: counts[kind] for kind in ("seizure", *UNDECIDED)},
         "unread": unread,

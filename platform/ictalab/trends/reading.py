@@ -35,7 +35,7 @@ def status_of(row: StoredTrends | None) -> dict[str, Any]:
         return {"state": "unavailable", "message": row.problem}
     if row and row.is_finished:
         return {"state": "ready", "warnings": row.warnings}
-    if (job := row and own_job(row)) is None:
+    if row is None or (job := own_job(row)) is None:
         return _MISSING
     if job.state == State.RUNNING or job.succeeded:  # It may have ended since the row was read.
         return {"state": "waiting", "message": f"Computing the trends… {job.progress:.0%}"}

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from uuid import UUID
 
 from django.db import transaction
 from django.db.models import F, QuerySet
@@ -36,7 +37,8 @@ def suggest_patients(upload: Upload) -> None:
     )
     named = earlier.exclude(identity_digests=[]).order_by("-created_at")
     known = list(named.values_list("patient", "identity_digests"))
-    identities, by_group = defaultdict(list), {}
+    identities: defaultdict[UUID, list[list[str]]] = defaultdict(list)
+    by_group: dict[str, UUID] = {}
     for entry, recording in added:
         identity, group = recording.identity_digests, entry.arrival.grouped_as
         namesakes = (pk for pk, other in known if seem_one_person(identity, other))

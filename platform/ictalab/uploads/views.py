@@ -69,7 +69,8 @@ def open_first(request: Request, upload_id: UUID) -> HttpResponse:
 
 def detail(request: Request, upload_id: UUID) -> HttpResponse:
     upload = visible_upload(request, upload_id)
-    context = study_context(request.user, upload.study, "recordings") | {"upload": upload}
+    context = study_context(request.user, upload.study, "recordings")
+    context["upload"] = upload
     context["can_change"] = context["can"][upload.ability.name.lower()]
     if request.method == "POST":
         require(request.user, upload.study.team, upload.ability)

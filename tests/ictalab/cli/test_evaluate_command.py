@@ -3,6 +3,7 @@ import io
 import json
 import re
 import shutil
+from types import SimpleNamespace
 
 import pytest
 from sklearn.metrics import roc_auc_score
@@ -10,6 +11,7 @@ from sklearn.metrics import roc_auc_score
 from ictal.predictions import Evaluation
 from ictal.report import write_predictions
 from ictal.synthetic import write_study
+from ictalab.cli import _output
 
 CHEAP = ("--features", "SM1,LL", "--bands", "B08", "--classifier", "lda")
 
@@ -165,3 +167,42 @@ def test_predictions_replace_no_label_file_and_are_never_read_as_one(ictalab, tm
     result = ictalab(*arguments, labels)
     assert (result.status, labels.read_text()) == (2, content)
     assert "--predictions would replace seizures.csv" in result.err
+
+
+def test_a_second_run_takes_its_features_from_the_cache_folder(ictalab, study, tmp_path):
+    def run(*arguments):
+        result = ictalab("evaluate", study, *CHEAP, "--cache", tmp_path, "--json", *arguments)
+        assert result.status == 0, result.err
+        files = {path: path.stat().st_ino for path in tmp_path.rglob("*.zip")}
+        return json.loads(result.out)["window"], files
+
+    plain, files = run("--no-cache", "--workers", 1)
+    assert not files
+    figures, files = run("--workers", 2)
+    assert figures == plain
+    assert files
+    assert run("--set", "classifier.shrinkage=0.9")[1] == files
+    assert run("--cache-size", 0) == (plain, {})
+
+
+def test_a_home_that_cannot_hold_the_cache_costs_only_a_warning(
+    ictalab, study, tmp_path, monkeypatch
+):
+    (blocked := tmp_path / "file").touch()
+    monkeypatch.delenv("ICTALAB_CACHE")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(blocked))
+    result = ictalab("evaluate", study, *CHEAP, "--workers", 1)
+    assert result.status == 0
+    assert "Features are not kept" in result.err
+    refused = ictalab("evaluate", study, *CHEAP, "--cache", blocked / "below")
+    assert refused.status == 2
+    assert "cannot hold the cache" in refused.err
+
+
+def test_progress_gives_the_time_left_at_the_pace_since_its_first_line(monkeypatch, capsys):
+    clock = iter([0, 5, 5, 65, 65])
+    monkeypatch.setattr(_output, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    report = _output.progress_printer()
+    report(0.5, "Cached")
+    report(0.6, "Fold 2 of 5")
+    assert capsys.readouterr().err == " 50%  Cached\n 60%  Fold 2 of 5 (about 4\xa0min left)\n"

@@ -1,9 +1,11 @@
+from typing import Any
+
 import django.db.models.deletion
 from django.db import migrations, models
 from django.db.models import OuterRef, Subquery
 
 
-def take_team_from_study(apps, schema_editor):
+def take_team_from_study(apps: Any, _: Any) -> None:
     studies = apps.get_model("studies", "Study").objects.filter(pk=OuterRef("study"))
     apps.get_model("detections", "Rule").objects.update(team=Subquery(studies.values("team")))
 

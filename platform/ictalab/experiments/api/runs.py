@@ -13,8 +13,8 @@ from ictal.errors import InputError
 from ictal.experiment import ExperimentSpec
 from ictal.methods import CATALOGUE_METHOD, METHODS
 from ictalab.experiments import leaderboard, services
-from ictalab.experiments.access import runs_in, visible_run, visible_sweep
-from ictalab.experiments.comparison import Chosen, Comparison
+from ictalab.experiments.access import runs_in, visible_run, visible_sweep, visible_team
+from ictalab.experiments.comparison import PAIRED, Chosen, Comparison
 from ictalab.experiments.models import Run
 from ictalab.experiments.views import board
 from ictalab.jobs.api import JobOut
@@ -39,6 +39,14 @@ class Naming(Schema):
     name: str = ""
 
 
+class RunChanges(Schema):
+    """What is left out stays as it is."""
+
+    name: str | None = None
+    tags: list[str] | None = Field(None, description="They replace the run's tags.")
+    notes: str | None = None
+
+
 class RunIn(Naming):
     spec: dict[str, Any] = Field({}, description="What is left out is the method's default.")
     recordings: list[UUID] | None = Field(
@@ -53,8 +61,11 @@ class SweepIn(RunIn):
 
 class RunOut(Schema):
     id: UUID
+    study_id: UUID
     number: int
     name: str
+    tags: list[str]
+    notes: str
     created_at: datetime
     job: JobOut
     method: str
@@ -107,7 +118,14 @@ def download_runs(
     request: Request, study_id: UUID, filters: Query[leaderboard.Filters]
 ) -> HttpResponseBase:
     """The leaderboard as a CSV table."""
-    return board.run_list_csv(request, study_id)
+    return board.run_list_csv(request, study_id=study_id)
+
+
+@router.get("/teams/{uuid:team_id}/runs", response=list[RunOut])
+@paginate
+def list_team_runs(request: Request, team_id: UUID, filters: Query[leaderboard.Filters]) -> Any:
+    """The leaderboard of all a team's studies."""
+    return leaderboard.runs_of(visible_team(request.user, team_id), filters)
 
 
 @router.post("/studies/{uuid:study_id}/runs", response={202: RunOut})
@@ -169,6 +187,10 @@ def compare_runs(request: Request, study_id: UUID, chosen: Query[Chosen]) -> dic
         "warnings": comparison.warnings(),
         "settings": {row[0].text: [c.value for c in row[1:]] for row in comparison.settings().rows},
         "paired": {str(r.pk): each for r, each in zip(runs[1:], comparison.paired, strict=True)},
+        "paired_by_figure": {
+            key: dict(zip((str(r.pk) for r in runs[1:]), comparison.paired_in(each), strict=True))
+            for key, each in PAIRED.items()
+        },
         "plots": comparison.plots(),
     }
 
@@ -180,9 +202,10 @@ def get_run(request: Request, run_id: UUID) -> Run:
 
 
 @router.patch("/runs/{uuid:run_id}", response=RunOut)
-def rename_run(request: Request, run_id: UUID, wanted: Naming) -> Run:
+def rename_run(request: Request, run_id: UUID, wanted: RunChanges) -> Run:
+    """Change its name, tags or notes."""
     run = visible_run(request.user, run_id)
-    services.rename_run(user=request.user, run=run, name=wanted.name)
+    services.describe_run(user=request.user, run=run, **wanted.model_dump())
     return run
 
 

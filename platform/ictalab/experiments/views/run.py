@@ -45,7 +45,13 @@ def repeat(request: Request, run_id: UUID) -> HttpResponse:
 @require_POST
 def rename(request: Request, run_id: UUID) -> HttpResponse:
     run = visible_run(request.user, run_id)
-    services.rename_run(user=request.user, run=run, name=request.POST.get("name", ""))
+    services.describe_run(
+        user=request.user,
+        run=run,
+        name=request.POST.get("name"),
+        tags=request.POST.getlist("tags") or None,
+        notes=request.POST.get("notes"),
+    )
     return redirect("experiments:record", run.pk)
 
 

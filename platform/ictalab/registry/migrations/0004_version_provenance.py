@@ -1,7 +1,9 @@
+from typing import Any
+
 from django.db import migrations, models
 
 
-def record_runs(apps, schema_editor):
+def record_runs(apps: Any, _: Any) -> None:
     versions = apps.get_model("registry", "Version").objects.exclude(run=None)
     for version in versions.select_related("run__study", "run__snapshot").iterator(chunk_size=50):
         run = version.run

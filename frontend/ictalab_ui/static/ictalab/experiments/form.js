@@ -38,8 +38,9 @@ function showSweep() {
     for (const option of select.querySelectorAll("[data-kinds]:not([data-kinds=''])")) {
       const [step] = option.value.split(".");
       const applies = varied.includes(step) || option.dataset.kinds.split(" ").includes(valueOf(step));
-      option.hidden = !applies && !option.selected;
+      option.hidden = option.disabled = !applies && !option.selected;
     }
+    for (const group of select.querySelectorAll("optgroup")) group.hidden = !group.querySelector("option:not([hidden])");
   });
 }
 
