@@ -130,7 +130,7 @@ class Comparison:
         return Listing(columns, rows)
 
     def every_difference(self) -> Listing:
-        """A row for each figure: every run's mean difference from the baseline, with its interval."""
+        """A row for each figure: each run's mean difference from the baseline, and its interval."""
         names = [self.label(run) for run in self.runs[1:]]
         columns = [Column("figure", "Figure"), *(Column(n, n, is_number=True) for n in names)]
         rows = [
