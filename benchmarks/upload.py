@@ -2,20 +2,17 @@
 
 import hashlib
 import os
-import re
 import tempfile
-import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import click
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 
 from benchmarks._harness import RATE_HZ, Result, duration
+from benchmarks._memory import watching_memory
 from ictal.montage import LONGITUDINAL_BIPOLAR
 from ictal.sources import Segment
 from ictal.synthetic import synthetic_eeg
@@ -26,7 +23,6 @@ from tests.support.studies import choose_files, create_study
 
 LIMIT_MB = 600
 PATIENCE_MS = 20 * 60_000
-_ROLES = {"ictalab.cli": "worker", "gunicorn": "web", "postgres": "PostgreSQL", "chrom": "Chromium"}
 
 
 class _Day:
@@ -68,7 +64,7 @@ def _measure(path: Path, store: str, environment: dict[str, str]) -> Result:
         page.set_default_timeout(PATIENCE_MS)
         create_first_administrator(page, installation)
         study_url = create_study(page, "A day")
-        with _peaks() as peaks:
+        with watching_memory() as peaks:
             began = time.perf_counter()
             page.goto(f"{study_url}upload/")
             choose_files(page, [path])
@@ -94,34 +90,3 @@ def _measure(path: Path, store: str, environment: dict[str, str]) -> Result:
         at_most=LIMIT_MB,
         unit=" MB",
     )
-
-
-@contextmanager
-def _peaks() -> Iterator[dict[str, float]]:
-    """The largest peak in MB among this process's descendants, by what they are."""
-    peaks: dict[str, float] = {}
-    done = threading.Event()
-
-    def look() -> None:
-        for process in psutil.Process().children(recursive=True):
-            with suppress(psutil.Error, OSError):
-                command = " ".join(process.cmdline()[:3])
-                status = Path(f"/proc/{process.pid}/status").read_text()
-                if "rclone" not in command and (peak := re.search(r"VmHWM:\s*(\d+)", status)):
-                    role = next(
-                        (role for word, role in _ROLES.items() if word in command), "others"
-                    )
-                    peaks[role] = max(peaks.get(role, 0), int(peak[1]) * 1024 / 1e6)
-
-    def keep_looking() -> None:
-        while not done.wait(0.5):
-            look()
-
-    watcher = threading.Thread(target=keep_looking)
-    watcher.start()
-    try:
-        yield peaks
-    finally:
-        done.set()
-        watcher.join()
-    look()

@@ -3,7 +3,7 @@
 import statistics
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,16 +31,15 @@ FEATURES = FeatureSettings(
     bands=("delta", "theta", "alpha"),
     features=("SM1", "SM4", "HP1", "LL"),
 )
-GRID = {"seed": [0, 1, 2, 3]}
 
 
 def run() -> Iterator[Result]:
     """Workers with one shared place each, in folders of their own, with PostgreSQL, Valkey and an
     S3 server outside them. Everything, this process too, shares the machine's cores.
 
-    The study is all of ``chbmit/``: its features from an empty cache, then four LDA experiments on
-    them, from queueing to the last result. Each figure is the median of three rounds, in which
-    one worker and two take turns. Every round must give the same predictions.
+    The study is all of ``chbmit/``: its features from an empty cache, then one run of ``boosted``,
+    or four LDA experiments, from queueing to the last result. Each figure is the median of three
+    rounds, in which one worker and two take turns. Every round must give the same predictions.
     """
     with tempfile.TemporaryDirectory() as folder:
         use_data_folder(Path(folder))
@@ -49,7 +48,12 @@ def run() -> Iterator[Result]:
             running.launch("scheduler", "scheduler")
             running.wait_for_worker(running.start_worker("first"))
             study, users = _new_study()
-            yield _scaling(running, study, users[0])
+            one, two = _scaling(running, study, users[0], ExperimentSpec.of("boosted"), [0])
+            work = "One run of `boosted`, leave-patient-out, two workers"
+            yield Result(work, "one worker", duration(two), duration(one), one / two, at_least=1.7)
+            one, two = _scaling(running, study, users[0], _spec(), range(4))
+            work = "A study's features and four experiments, two workers"
+            yield Result(work, "one worker", duration(two), duration(one), two / one, at_most=0.6)
             yield _fairness(study, *users)
 
 
@@ -70,15 +74,18 @@ def _spec() -> ExperimentSpec:
     return ExperimentSpec.of(features=FEATURES, classifier="lda")
 
 
-def _scaling(running: Cluster, study: "Study", user: "User") -> Result:
+def _scaling(
+    running: Cluster, study: "Study", user: "User", spec: ExperimentSpec, seeds: Sequence[int]
+) -> tuple[float, float]:
+    """The seconds that one worker takes, and two."""
     seconds: dict[int, list[float]] = {1: [], 2: []}
     digests = set()
     for _ in range(ROUNDS):
         second = running.start_worker("second")
         running.wait_for_worker(second)
-        _finish(study, user, 2)  # Untimed: the new worker loads its code, as the first has.
+        _finish(study, user, spec, seeds, 2)  # Untimed: the new worker loads its code.
         for workers in (2, 1):
-            taken, digest = _finish(study, user, workers)
+            taken, digest = _finish(study, user, spec, seeds, workers)
             seconds[workers].append(taken)
             digests.add(digest)
             click.echo(f"{workers} worker(s): {duration(taken)}", err=True)
@@ -86,25 +93,26 @@ def _scaling(running: Cluster, study: "Study", user: "User") -> Result:
             second.wait()
     if len(digests) != 1:
         raise click.ClickException("One worker and two gave different predictions.")
-    one, two = (statistics.median(seconds[workers]) for workers in (1, 2))
-    work = "A study's features and four experiments, two workers"
-    return Result(work, "one worker", duration(two), duration(one), two / one, at_most=0.6)
+    return statistics.median(seconds[1]), statistics.median(seconds[2])
 
 
-def _finish(study: "Study", user: "User", workers: int) -> tuple[float, tuple[str, ...]]:
-    from ictalab.experiments.services import start_sweep
+def _finish(
+    study: "Study", user: "User", spec: ExperimentSpec, seeds: Sequence[int], workers: int
+) -> tuple[float, tuple[str, ...]]:
+    from ictalab.experiments.services import start_run
     from ictalab.featuresets.models import Extraction
     from ictalab.jobs.models import Job
 
     Extraction.objects.all().delete()
-    sweep = start_sweep(user=user, study=study, spec=_spec(), grid=GRID)
     began = time.perf_counter()
-    _see_through(list(sweep.runs.all()))
+    specs = [spec.model_copy(update={"seed": seed}) for seed in seeds]
+    runs = [start_run(user=user, study=study, spec=each) for each in specs]
+    _see_through(runs)
     taken = time.perf_counter() - began
-    jobs = Job.objects.filter(parent__in=sweep.runs.values("job"))
+    jobs = Job.objects.filter(parent__in=[run.job for run in runs])
     if len(set(jobs.values_list("worker", flat=True))) != workers:
         raise click.ClickException(f"The work was not done by {workers} worker(s).")
-    return taken, tuple(sweep.runs.order_by("number").values_list("predictions_digest", flat=True))
+    return taken, tuple(study.runs.get(pk=run.pk).predictions_digest for run in runs)
 
 
 def _fairness(study: "Study", sweeper: "User", other: "User") -> Result:

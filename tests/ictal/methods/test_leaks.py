@@ -146,7 +146,7 @@ def test_recognising_the_patient_pays_only_when_windows_are_shuffled(
 ):
     # A leak shows as well in two groups of people as in fifteen.
     monkeypatch.setattr(
-        "ictal.evaluate.default_protocol",
+        "ictal.experiment.running.default_protocol",
         lambda cases: default_protocol(cases).model_copy(update={"max_folds": 2}),
     )
     # A straight boundary cannot memorise patients, so ggd-bands gets a classifier that can.

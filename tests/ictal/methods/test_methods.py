@@ -233,7 +233,7 @@ def test_the_manuals_method_of_one_file_is_found_trained_and_streamed(tmp_path, 
     (tmp_path / "line_length.py").write_text(code)
     monkeypatch.setattr(methods, "__path__", [*methods.__path__, str(tmp_path)])
     found = methods._gather()
-    for module in ("experiment.spec", "experiment.preparation", "train"):
+    for module in ("experiment.spec", "experiment.preparation", "experiment.features", "train"):
         monkeypatch.setattr(importlib.import_module(f"ictal.{module}"), "METHODS", found)
     for module in ("contents", "cost", "live", "needs"):
         monkeypatch.setattr(f"ictal.models.{module}.METHODS", found)
