@@ -38,8 +38,8 @@ def test_a_reload_keeps_what_was_typed_and_makes_no_second_token(page):
     expect(name).to_have_value("Reloaded script")
 
     page.get_by_role("button", name="Create token").click()
-    expect(page.locator(".shown-once")).to_be_visible()
+    expect(page.locator("#shown-once")).to_be_visible()
     page.reload()
     expect(page.get_by_role("row", name="Reloaded script")).to_have_count(1)
-    expect(page.locator(".shown-once")).to_have_count(0)
+    expect(page.locator("#shown-once")).to_have_count(0)
     expect(name).to_have_value("")

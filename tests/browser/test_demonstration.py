@@ -95,7 +95,7 @@ def test_a_newcomer_is_led_to_the_detections_and_reviews_them(page, study):
     for _ in range(3):
         review.review_detection(page, "accept")
     page.get_by_role("link", name="Summary").click()
-    expect(page.locator(".stats dd").first).to_have_text("3")
+    expect(page.locator(".stats dd").first).to_have_text("At least 3")
     page.goto(study)
     page.get_by_role("link", name="Finish the review").click()
     page.get_by_role("button", name="Mark as fully reviewed").click()

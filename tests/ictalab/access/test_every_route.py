@@ -210,7 +210,8 @@ def test_every_list_is_paged():
     bare = [
         path for path, methods in paths.items() if "get" in methods and is_bare_list(methods["get"])
     ]
-    assert bare == [f"{API}/patients/{{patient_id}}/order"]  # One value, read and written whole.
+    # Each is one value: an order that is read and written whole, and one picture of a stay.
+    assert bare == [f"{API}/patients/{{patient_id}}/{name}" for name in ("order", "stay/trends")]
 
 
 def test_paging_has_bounds_and_pages_join_up(sender):
