@@ -119,7 +119,8 @@ def test_every_message_is_delivered_several_times(lab):
         lab.until(run.job, deliver_again, "the job to end")
         wait_for(lambda: not broker.llen(waking.queue_of(name)), "the copies to be taken")
     lab.assert_unharmed(run)
-    assert (run.job.attempt, {part.attempt for part in run.job.parts.all()}) == (2, {1})
+    # One turn queues the features, one the folds, and one puts them together.
+    assert (run.job.attempt, {part.attempt for part in run.job.parts.all()}) == (3, {1})
 
 
 def test_the_teams_storage_fills_up(lab):
