@@ -61,11 +61,11 @@ def test_the_plots_of_a_run_on_real_eeg_equal_figures_worked_out_from_its_predic
     upload(page, study, sorted(path for folder in folders for path in folder.iterdir()))
 
     page.goto(f"{study}features/new/")
-    expect(page.locator("#estimate")).to_contain_text("972")  # 18 channels, 6 bands, 9 features
+    expect(page.locator("#estimate")).to_contain_text("810")  # 18 channels, 5 bands, 9 features
     page.get_by_role("button", name="Build features").click()
     page.locator("summary", has_text="Export").click()
     table = pd.read_parquet(save(page, "Table (Parquet)"))
-    assert table.shape[1] == 6 + 972
+    assert table.shape[1] == 6 + 810
     assert table.recording.nunique() == sum(len(list(f.glob("*.edf"))) for f in folders)
 
     page.get_by_role("link", name="Train on these features").click()
@@ -112,6 +112,7 @@ def test_a_build_shows_its_progress_and_stops_when_told(live, page, tmp_path):
     page.goto(live.import_study(tmp_path, "To be stopped") + "features/new/")
     page.get_by_label("Window shift S").fill("0.1")
     page.get_by_role("button", name="The Training Builder's 26").click()
+    page.get_by_role("button", name="The paper's six").click()
     expect(page.locator("#estimate")).to_contain_text("3,672")
     page.get_by_role("button", name="Build features").click()
     expect(page.get_by_role("region", name="Progress")).to_contain_text("Computing features")

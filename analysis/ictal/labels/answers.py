@@ -42,6 +42,8 @@ def read_wordings(content: bytes, encoding: str = "") -> dict[str, Answer]:
                 f"{quoted(meaning)}, given for {quoted(wording)}, is not a meaning: use "
                 f"{', '.join(get_args(Answer))}."
             )
+        if not wording.strip():
+            raise InputError(f"A row gives the meaning {quoted(meaning)}, but no wording.")
         if by_key.setdefault(plain(wording), answer) != answer:
             raise InputError(f"{quoted(wording)} is given two meanings.")
         answers[wording] = answer

@@ -275,8 +275,9 @@ def _signal_warnings(signals: Sequence[Signal]) -> list[str]:
         else:
             seen.add(signal.label.upper())
     warnings = [
-        f"{_listed(labels)}{f' ({len(labels)} signals)' * (len(labels) > 1)} is set aside: "
-        f"{problem}."
+        f"{_listed(labels)} is set aside: {problem}."
+        if len(labels) == 1
+        else f"{len(labels)} signals, {_listed(labels)}, are set aside. For each, {problem}."
         for problem, labels in set_aside.items()
     ]
     if repeated:

@@ -96,7 +96,8 @@ def test_a_feature_set_brings_its_settings_and_recordings(study, researcher, run
     assert (run.spec.features, run.feature_set, run.snapshot.n_recordings) == (settings, built, 4)
     assert run.job.succeeded
     assert not run.spec.adapt
-    assert not run.job.parts.exists()
+    assert "Training and testing" in str(run.job.log)
+    assert "Computing features" not in str(run.job.log)
 
 
 def test_a_sweep_reads_lists_and_whole_methods(study, researcher):

@@ -40,7 +40,7 @@ def test_a_run_gives_the_librarys_scores_and_records_what_it_used(finish, synthe
     assert sorted(marks) == sorted(case.seizures for case in cases)
     assert run.versions["scikit-learn"] == version("scikit-learn")
     assert run.spec == quick()
-    assert set(run.job.parts.values_list("kind", flat=True)) == {"featuresets.extract"}
+    assert set(run.job.parts.values_list("kind", flat=True)) == {"experiments.fold"}
 
 
 def test_a_repeat_keeps_the_old_labels_and_a_new_run_takes_the_new(finish, run_jobs):

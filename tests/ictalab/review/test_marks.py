@@ -52,19 +52,19 @@ def test_every_way_of_changing_labels_leaves_history(ward, labelled, reviewer, a
 
     changes = api("GET", f"{path}/label-changes")["items"][::-1]
     assert [(one["author"], one["source"], one["text"]) for one in changes] == [
-        ("", "bids", "Marked 0:00:04.00–0:00:09.00 and marked as fully reviewed"),
-        ("Reviewer", "entered", "Marked 0:00:20.00–0:00:25.00"),
-        ("Reviewer", "entered", "Deleted 0:00:04.00–0:00:09.00"),
-        ("Researcher", "entered", "Marked 0:00:30.00–0:00:31.00"),
+        ("", "bids", "Marked 0:00:04–0:00:09 and marked as fully reviewed"),
+        ("Reviewer", "entered", "Marked 0:00:20–0:00:25"),
+        ("Reviewer", "entered", "Deleted 0:00:04–0:00:09"),
+        ("Researcher", "entered", "Marked 0:00:30–0:00:31"),
         (
             "Researcher",
             "table",
-            "Changed 0:00:20.00–0:00:25.00, 0:00:30.00–0:00:31.00 to 0:00:40.00–0:00:50.00",
+            "Changed 0:00:20–0:00:25, 0:00:30–0:00:31 to 0:00:40–0:00:50",
         ),
         ("Reviewer", "entered", "Reopened the review"),
     ]
     assert changes[4]["origin"] == "ward.csv"
-    assert "Deleted 0:00:04.00" in reviewer.client.get(f"{url}history/").text
+    assert "Deleted 0:00:04" in reviewer.client.get(f"{url}history/").text
 
     restored = api("POST", f"/label-changes/{changes[2]['id']}/undo")["review"]["marks"]
     assert [(one["start_s"], one["source"]) for one in restored] == [(4, "bids"), (40, "table")]
@@ -78,7 +78,7 @@ def test_a_moved_mark_keeps_its_source_and_a_stale_edit_overwrites_nothing(label
     assert (mark["id"], mark["source"], mark["adjusted_by"]) == (seen["id"], "bids", "Reviewer")
 
     refusal = api("PUT", path, {"start_s": 4, "end_s": 12, "revision": stale}, status=409)
-    assert re.match("Reviewer has changed .* from 3 to 9 s", refusal["detail"])
+    assert re.match("Reviewer has changed .* from 0:00:03 to 0:00:09", refusal["detail"])
     api("DELETE", f"{path}?revision={stale}", status=409)
     api.client.post(f"/seizures/{seen['id']}/delete/", {"revision": stale})
     whole = f"/recordings/{labelled.pk}"

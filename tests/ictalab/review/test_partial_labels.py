@@ -50,7 +50,7 @@ def test_a_partly_labelled_recording_gives_no_background_until_it_is_declared_re
 ):
     here, page = f"/studies/{ward.pk}", new.get_absolute_url()
     on_the_page(api, new)
-    assert "Partly labelled 20–30 s" in words_of(api.client, ward.get_absolute_url())
+    assert "Partly labelled 0:00:20–0:00:30" in words_of(api.client, ward.get_absolute_url())
     named = r"Partly labelled.*p2/new\.edf.*Mark as fully reviewed"
     assert re.search(named, api("GET", f"/recordings/{new.pk}/events.tsv", status=400)["detail"])
     refusal = api("POST", f"{here}/runs", {"recordings": [str(new.pk)]}, status=400)
@@ -86,7 +86,9 @@ def test_a_count_of_seizures_says_when_it_is_unknown_or_a_lower_bound(ward, new,
 
     def counts():
         patient = reviewer("GET", f"/patients/{new.patient_id}")
-        row = re.search(r"p2 (.*) – –", words_of(reviewer.client, f"{here}/patients/"))[1]
+        row = re.search(
+            r"p2 Open the stay (.*) – –", words_of(reviewer.client, f"{here}/patients/")
+        )[1]
         return row, [patient[key] for key in ("n_seizures", "total_seizures", "n_partly_labelled")]
 
     assert counts() == ("1 unlabelled 1 1 min Unknown", [0, None, 0])

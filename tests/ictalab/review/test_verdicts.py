@@ -92,7 +92,8 @@ def test_the_worklist_is_most_confident_first_and_shows_warnings(ward, labelled,
     for detection in new.screenings.get().detections.all():
         assert reviewer("GET", f"{path}/unfinished")["items"] == []
         decide(reviewer, detection, "rejected")
-    assert reviewer("GET", f"{path}/next?recording_id={new.pk}") == {"next": None, "n_pending": 0}
+    done = reviewer("GET", f"{path}/next?recording_id={new.pk}")
+    assert done == {"next": None, "n_pending": 0, "n_unscreened": 0}
     assert reviewer("GET", f"{path}?state=rejected")["count"] == 2
     assert [one["path"] for one in reviewer("GET", f"{path}/unfinished")["items"]] == ["p2/new.edf"]
     reviewer.client.post(f"/recordings/{new.pk}/reviewed/", {"seen_changes": 0})
