@@ -12,12 +12,14 @@ from tests.support.live import PASSWORD
 from tests.support.studies import write_recording
 
 INVITE = """
-from ictalab.accounts.models import Team
+from ictalab.accounts.models import Team, User
 from ictalab.accounts.services import invite
 
 for number in range(2):
     team = Team.objects.create(name=f"Ward {number}")
-    print(invite(user=None, team=team, role="reviewer").path)
+    head = User.objects.create_user(f"head-{number}@example.org")
+    team.memberships.create(user=head, role="administrator")
+    print(invite(user=head, team=team, role="reviewer").path)
 """
 REPORT_ACTIONS = """for (const type of ["drop", "pointerdown", "keydown"]) {
   addEventListener(type, () => console.debug(`action ${type}`), true);

@@ -1,9 +1,9 @@
 """An installation of the first release is restored and migrated. release1/README.md has more."""
 
-import copy
 import csv
 import io
 import json
+import re
 import tarfile
 from pathlib import Path
 
@@ -94,8 +94,9 @@ def rows_of(text):
 
 
 def with_reviews_reopened(documents):
-    """The release's answers, with the one correction that the upgrade makes."""
-    documents = copy.deepcopy(documents)
+    """The release's answers, with the one correction that the upgrade makes. Sentences no longer
+    give a whole second's hundredths."""
+    documents = json.loads(re.sub(r"(\d:\d\d:\d\d)\.00\b", r"\1", json.dumps(documents)))
     study = stored("d/added").patient.study
     for path, name in (("/studies", study.name), (f"/studies/{study.pk}/patients", "d")):
         (counted,) = (one for one in documents[path]["items"] if name in one.values())

@@ -1,3 +1,5 @@
+"""Other teams' ids, deleting a study, and what lists cost."""
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
