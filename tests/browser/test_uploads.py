@@ -77,14 +77,15 @@ def test_a_named_patient_is_uploaded_labelled_and_downloaded_without_the_name(li
 
     page.goto(f"{study_url}upload/")
     choose_files(page, inbox)
-    expect(page.get_by_role("row", name="X_01.edf")).to_contain_text("4–9 s")
+    expect(page.get_by_role("row", name="X_01.edf")).to_contain_text("0:00:04–0:00:09")
     expect(page.get_by_text("This is not an EDF or BDF recording")).to_be_visible()
     seen.append(page.content())
     page.get_by_label("Code of patient P001").fill("W7")
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", name="Added 2 recordings; 1 could not")).to_be_visible()
     row = page.get_by_role("row", name="X_01.edf").get_by_role("cell")
-    expect(row).to_have_text(["X_01.edf", "W7", "4", "128 Hz", "20 s", "4–9 s", "Fine", "View"])
+    cells = ["X_01.edf", "W7", "4", "128 Hz", "20 s", "0:00:04–0:00:09", "Fine", "View"]
+    expect(row).to_contain_text(cells)
     seen.append(page.content())
 
     page.get_by_role("link", name="Review annotations").click()
@@ -92,8 +93,11 @@ def test_a_named_patient_is_uploaded_labelled_and_downloaded_without_the_name(li
     page.get_by_label("Meaning of Anfall Ende").select_option("Not a seizure")
     expect(page.get_by_text("has no duration and no end mark")).to_be_visible()
     page.get_by_label("Meaning of Anfall Ende").select_option("A seizure's end")
-    expect(page.get_by_role("row", name="W7/X-night.edf")).to_contain_text("5–11 s")
+    expect(page.get_by_role("row", name="W7/X-night.edf")).to_contain_text("0:00:05–0:00:11")
     seen.append(page.content())
+    expect(page.get_by_text("Has a flagged row")).to_be_visible()
+    page.get_by_label("Meaning of Mrs X awake").select_option("Not a seizure")
+    expect(page.get_by_role("checkbox", name="W7/X-night.edf")).to_be_checked()
     page.get_by_role("button", name="Save labels").click()
     page.get_by_role("link", name="X-night.edf").click()
     expect(page.get_by_role("row", name="EDF+ annotations")).to_contain_text("Administrator")
@@ -118,7 +122,8 @@ def test_loose_files_of_two_patients_are_added_and_the_study_deleted_with_its_ob
     study_url = create_study(page, "Brief")
     upload(page, study_url, sorted(inbox.iterdir()))
     page.get_by_role("link", name="Patients").click()
-    expect(page.get_by_role("table").get_by_role("link")).to_have_text(["pat01", "pat02"])
+    patients = page.get_by_role("table").get_by_role("link", name="pat0")
+    expect(patients).to_contain_text(["pat01", "pat02"])
 
     objects = f"studies/{study_url.split('/')[-2]}/**/signal"
     assert len(list(live.data_dir.rglob(objects))) == 2

@@ -12,6 +12,8 @@ from ictal.montage import LONGITUDINAL_BIPOLAR
 from ictal.synthetic import synthetic_eeg
 from tests.support import review
 from tests.support.edf import recorded, tal
+from tests.support.live import sign_in
+from tests.support.s3 import wait_for
 from tests.support.studies import write_events, write_recording
 
 GUTTER, PIXELS_PER_MM = 84, 96 / 25.4
@@ -98,7 +100,7 @@ def test_a_real_seizure_is_drawn_as_mne_reads_it_to_the_scale_of_the_bar(
 
     expect(page.locator("#scale-bar")).to_have_attribute("aria-label", "Scale bar of 100 µV")
     column = page.locator("#scale-bar").evaluate(
-        "c => [...c.getContext('2d').getImageData(c.width / 2, 0, 1, c.height).data]"
+        "c => [...c.getContext('2d').getImageData(7, 0, 1, c.height).data]"
     )
     bar = max(len(list(run)) for alpha, run in groupby(column[3::4]) if alpha == 255)
     for downwards in (1, -1):  # Negative up is the default.
@@ -135,14 +137,15 @@ def test_keys_pass_gaps_and_find_events_and_a_long_page_keeps_a_spike(page, ward
     page.keyboard.press("ArrowRight")
     shows(page, 50)
     expect(page.locator("#annotations-count")).to_have_text("1")
-    review.press(page, "n", "Eyes closed at 0:01:40.0")
-    expect(page.locator("#cursor-clock")).to_have_text("Clock 10:12:52.00")
-    page.keyboard.press("ArrowUp")
+    review.press(page, "n", "Eyes closed at 0:01:40.")
+    expect(page.locator("#cursor-clock")).to_have_value("10:12:52")
+    page.get_by_label("Sensitivity", exact=True).select_option("10")
+    page.locator("#stage").press("ArrowUp")
     page.wait_for_url(re.compile(r"sensitivity=7&.*t=100&"))
     page.reload()
     shows(page, 97)
     expect(page.get_by_label("Sensitivity", exact=True)).to_have_value("7")
-    expect(page.locator("#spectrogram-key")).to_be_visible()
+    expect(page.locator("#trends-key")).not_to_have_attribute("hidden", "")
 
     settings = "montage=own&pairs=FP1-F7&low_pass_hz=0&sensitivity=10"
     open_viewer(page, ward.gapped, f"t=0&seconds=600&{settings}")
@@ -185,6 +188,13 @@ def test_marks_are_drawn_moved_and_deleted_and_a_second_window_overwrites_nothin
     other.route("**/review", lambda route: route.abort())  # So it hears of no change.
     open_viewer(page, ward.marked)
     status = page.locator("#viewer-status")
+    drag(page, 6, 6.2)
+    expect(status).to_contain_text("too short, so nothing changed")
+    drag(page, 6, 8)  # Its question is dismissed.
+    expect(status).to_have_text("The finished review is unchanged.")
+    assert marks(page, ward.marked) == [(2, 4)]
+    for window in (page, other):
+        window.on("dialog", lambda question: question.accept())
     drag(page, 6, 8)
     expect(status).to_contain_text("Seizure marked")
     drag(page, 2, 1)
@@ -195,7 +205,47 @@ def test_marks_are_drawn_moved_and_deleted_and_a_second_window_overwrites_nothin
     assert marks(page, ward.marked) == [(1, 4), (6, 8)]
     review.press(page, "Delete", "deleted")
     assert marks(page, ward.marked) == [(6, 8)]
+    review.show_panel(page)
     page.get_by_text("History (4)").click()
     page.get_by_role("button", name="Restore").click()
     expect(page.locator("#marks-count")).to_have_text("2")
     assert marks(page, ward.marked) == [(1, 4), (6, 8)]
+
+
+def test_a_laptops_window_goes_to_the_traces_which_turn_by_themselves(page, ward):
+    page.set_viewport_size({"width": 1366, "height": 650})
+    open_viewer(page, ward.gapped, "t=50&start=50&speed=5")
+    traces = page.locator("#traces").bounding_box()
+    assert traces["width"] * traces["height"] >= 0.75 * 1366 * 650
+
+    page.keyboard.press("k")
+    page.keyboard.type("10:16:05\n")
+    expect(page.locator("#cursor-time")).to_have_value("0:04:53")
+    page.locator("#stage").press(" ")
+    expect(page.locator("#viewer-status")).to_contain_text("This is the last page.")
+
+    def has_seen_the_end():
+        stretches = page.request.get(f"/api/v1{ward.gapped}seen").json()["stretches"]
+        return any(start <= 293 and end == 330 for start, end in stretches)
+
+    wait_for(has_seen_the_end, "the pages to be recorded")
+
+
+def test_settings_are_saved_and_a_signed_out_viewer_stops_asking(live, new_page, ward):
+    page = new_page(base_url=live.url)
+    page.clock.install()
+    sign_in(page, live)
+    open_viewer(page, ward.gapped, "seconds=30")
+    for button, seconds in (("Open every recording with", "30"), ("Go back to the standard", "10")):
+        page.locator("#filters").click()
+        with page.expect_response("**/me/viewer-settings"):
+            page.get_by_role("button", name=button).click()
+        open_viewer(page, ward.marked)
+        expect(page.get_by_label("Page", exact=True)).to_have_value(seconds)
+
+    page.context.clear_cookies()
+    page.clock.run_for(30_000)
+    expect(page.locator("#signed-out")).to_be_visible()
+    page.evaluate("() => { window.asked = 0; window.fetch = () => { window.asked += 1; }; }")
+    page.clock.run_for(120_000)
+    assert page.evaluate("window.asked") == 0

@@ -94,12 +94,18 @@ def next_detection(page):
     return "No detection waits" not in page.locator("#viewer-status").inner_text()
 
 
+def show_panel(page):
+    if page.locator("#panel-switch").get_attribute("aria-expanded") != "true":
+        page.locator("#panel-switch").click()
+
+
 def finish_review(page):
     """Mark the open recording as fully reviewed or seizure-free: only then is it trained on."""
 
     def go_on(dialog):  # It asks if detections still wait.
         dialog.accept()
 
+    show_panel(page)
     page.on("dialog", go_on)
     page.get_by_role("button", name=re.compile("Mark (as fully reviewed|seizure-free)")).click()
     _expect(page.locator("#review-status")).to_have_text(re.compile("Fully reviewed|Seizure-free"))

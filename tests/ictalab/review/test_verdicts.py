@@ -142,3 +142,20 @@ def test_the_summary_has_the_burden_the_people_and_the_models(new, reviewer, api
     page = api.client.get(f"{url}/").text
     assert "Reviewed by Researcher" in page
     assert "Preliminary" not in page
+
+
+def test_an_unsure_verdict_keeps_a_finished_review_from_training(ward, new, reviewer):
+    (doubted,) = screen(new, (10, 20, 0.9)).detections.all()
+    said = {"decision": "unsure", "event_type": "periodic", "note": "<i>Ask</i> tomorrow"}
+    reviewer("POST", f"/detections/{doubted.pk}/verdict", said)
+    path = f"/recordings/{new.pk}"
+    review = reviewer("PUT", f"{path}/review", {"is_labelled": True})["review"]
+    assert (review["status"], trained_on(ward)["new.edf"]) == ("inconclusive", None)
+    refusal = reviewer("PUT", f"{path}/seizures", {"seizures": []}, status=409)
+    assert "Reviewer is unsure of the detection at 0:00:10" in refusal["detail"]
+    summary = reviewer.client.get(f"{path}/summary/").text
+    assert "Periodic discharges" in summary
+    assert "&lt;i&gt;Ask&lt;/i&gt; tomorrow" in summary
+
+    decide(reviewer, doubted, "accepted")
+    assert trained_on(ward)["new.edf"] == ((10, 20),)
