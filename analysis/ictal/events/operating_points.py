@@ -22,6 +22,7 @@ OPERATING_POINTS = {
 DEFAULT_OPERATING_POINT = "balanced"
 
 _CERTAINTIES = ("high", "moderate")
+_ONE_WINDOW_IN = (100_000, 30_000, 1_000)
 _FEWEST_WINDOWS = 2_000
 _SMALLEST_STEP = 0.5  # log-odds
 _SHORTEST_S, _NEAR_S = 60, 300
@@ -30,7 +31,9 @@ _SHORTEST_S, _NEAR_S = 60, 300
 def thresholds_from(
     recordings: "Sequence[RecordingPredictions]", rule: AlarmRule
 ) -> dict[str, float]:
-    """The scores that one window of background in 100,000, in 10,000 and in 1,000 would reach.
+    """The scores that one window of background in 100,000, in 30,000 and in 1,000 would reach.
+
+    At one window a second, the first two come about once and three times a day.
 
     A few hours hold too few false alarms to count, and their highest score is one artefact's. So
     the tail is taken to fall exponentially, at the pace that it has between one window in 100
@@ -38,13 +41,12 @@ def thresholds_from(
     """
     background = np.concatenate([np.empty(0), *(_background(each, rule) for each in recordings)])
     if len(background) < _FEWEST_WINDOWS:
-        middle, step = _log_odds(np.array(rule.threshold)), 1.0
+        log_odds = _log_odds(np.array(rule.threshold)) + np.array([1, 0, -1])
     else:
         common, rare = np.quantile(_log_odds(background), [0.99, 0.999])
         step = max(rare - common, _SMALLEST_STEP)
-        middle = rare + step
-    thresholds = expit(middle + step * np.array([1, 0, -1]))
-    return dict(zip(OPERATING_POINTS, thresholds.tolist(), strict=True))
+        log_odds = rare + step * np.log10(np.array(_ONE_WINDOW_IN) / 1_000)
+    return dict(zip(OPERATING_POINTS, expit(log_odds).tolist(), strict=True))
 
 
 def _background(recording: "RecordingPredictions", rule: AlarmRule) -> NDArray[np.float64]:

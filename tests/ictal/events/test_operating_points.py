@@ -19,7 +19,7 @@ def scored(log_odds, seizures=()):
 def test_thresholds_lie_where_an_exponential_tail_has_its_stated_rarities():
     background = -np.log((np.arange(20_000) + 0.5) / 20_000)
     found = thresholds_from([scored(background)], RULE)
-    assert logit(list(found.values())) == pytest.approx(np.log([1e5, 1e4, 1e3]), abs=0.15)
+    assert logit(list(found.values())) == pytest.approx(np.log([1e5, 3e4, 1e3]), abs=0.15)
     beside_a_seizure = scored(np.full(500, 25.0), [(200, 300)])
     assert thresholds_from([scored(background), beside_a_seizure], RULE) == found
 
