@@ -1,8 +1,10 @@
 """What has been looked at, by a person or a model, and a reader's own settings."""
 
+from ictalab.registry.shipped import install
 from ictalab.review.guidance import next_step
+from ictalab.studies.models import Recording
 from tests.support.review import screen
-from tests.support.studies import Api
+from tests.support.studies import Api, files_in, write_recording
 
 
 def test_pages_seen_add_up_and_declare_nothing_free_of_seizures(new, reviewer, api):
@@ -25,24 +27,18 @@ def test_settings_are_each_readers_own(new, reviewer, people, client_of):
 
 
 def test_a_refused_recording_stays_on_the_worklist_and_is_not_proposed_again(
-    ward, new, api, run_jobs
+    team, inbox, api, run_jobs
 ):
-    def worklist():
-        return api.client.get(f"{ward.get_absolute_url()}review/").text
-
-    can, following = {"label": True, "research": True}, f"/studies/{ward.pk}/worklist/next"
-    assert next_step(ward, can).action == "Detect seizures"
-    assert api("GET", following)["n_unscreened"] == 1
-    assert "new.edf" in worklist()
-
-    # Its four channels are too few for the starter model.
-    starter = ward.team.named_models.get(is_shipped=True)
-    wanted = {"model": str(starter.pk), "version": "shipped", "recordings": [str(new.pk)]}
-    api("POST", f"/studies/{ward.pk}/batches", wanted)
+    install(team)
+    write_recording(inbox / "few.edf")  # Four channels are too few for the starter model.
+    api.send(team, files_in(inbox))
     run_jobs()
-    assert "refused this recording" in worklist()
+    study, recording = team.studies.get(), Recording.objects.get()
+    can, following = {"label": True, "research": True}, f"/studies/{study.pk}/worklist/next"
+    assert "refused this recording" in api.client.get(f"{study.get_absolute_url()}review/").text
     assert api("GET", following)["n_unscreened"] == 1
-    assert next_step(ward, can).action != "Detect seizures"
+    study.is_inbox = False  # So a researcher is offered detection, where it could help.
+    assert next_step(study, can).action == "See which"
 
-    screen(new)
+    screen(recording)
     assert api("GET", following)["n_unscreened"] == 0
