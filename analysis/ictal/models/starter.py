@@ -71,6 +71,10 @@ _CAVEATS = (
     "hospital. How many it finds in adults, or at another hospital, is unknown.",
     "Its false alarms were counted in short recordings of awake people, so a rate per day is an "
     "extrapolation. Sleep and ward monitoring are untested, and will probably raise more.",
+    "Its AUC over all sites flatters, because other sites' background is easy to tell from a "
+    "seizure. The AUC within the site chbmit is the one to compare.",
+    "How rare an alarm the balanced setting aims at was decided after a first look at this test, "
+    "so its figures flatter a little. The other two settings were fixed beforehand.",
     "It misses seizures that are brief or of low voltage. Rhythmic and periodic patterns of "
     "intensive care can raise alarms.",
     "Training added synthetic seizures and artefacts to real EEG. No figure rests on them.",

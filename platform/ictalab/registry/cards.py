@@ -8,7 +8,7 @@ from django.utils.text import slugify
 
 from ictal.models import SUFFIX, Figures, TradeOff
 from ictal.models.card import MOST_VALIDATIONS
-from ictal.report.measures import MEASURES, Measure
+from ictal.report.measures import MEAN_RATE, MEASURES, POOLED_RATE, Measure
 from ictal.scores.events import ENOUGH_HOURS
 from ictalab.experiments.leaderboard import PROTOCOLS
 from ictalab.registry.access import open_version
@@ -19,7 +19,7 @@ COLUMNS = {
     "sensitivity": MEASURES["window.sensitivity"],
     "specificity": MEASURES["window.specificity"],
     "event_sensitivity": MEASURES["event.sensitivity"],
-    "false_alarms_per_day": MEASURES["event.false_alarms_per_day"],
+    "false_alarms_per_day": POOLED_RATE,
     "latency_s": MEASURES["latency_s.median"],
 }
 
@@ -53,10 +53,13 @@ class ShownFigures:
     def readings(self) -> list[tuple[Measure, str]]:
         """The text is empty where a figure is undefined."""
         values = {name: getattr(self.figures, name) for name in COLUMNS}
-        if counts := self.figures.trade_off:  # Which leaves out the excerpts around seizures.
+        columns = dict(COLUMNS)
+        if counts := self.counts:
             values["false_alarms_per_day"] = counts.false_alarms_per_day
+        else:  # A file may state the mean of its patients alone.
+            columns["false_alarms_per_day"] = MEAN_RATE
         return [
-            (COLUMNS[name], "" if value is None else COLUMNS[name].show(value))
+            (columns[name], "" if value is None else columns[name].show(value))
             for name, value in values.items()
         ]
 
