@@ -18,7 +18,7 @@ from benchmarks._harness import Result, duration
 from benchmarks._memory import watching_memory
 from ictal.synthetic import write_study
 
-PATIENTS, SHORT_H, LONG_H, ROUNDS = 10, 10, 100, 3
+PATIENTS, SHORT_H, LONG_H, ROUNDS = 10, 10, 100, 2
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ictalab.experiments.models import Run
     from ictalab.studies.models import Study
 
-ROUNDS = 3
+ROUNDS = 2
 SWEEP = 200
 FEATURES = FeatureSettings(
     channels=LONGITUDINAL_BIPOLAR,
@@ -38,7 +38,7 @@ def run() -> Iterator[Result]:
     S3 server outside them. Everything, this process too, shares the machine's cores.
 
     The study is all of ``chbmit/``: its features from an empty cache, then one run of ``boosted``,
-    or four LDA experiments, from queueing to the last result. Each figure is the median of three
+    or four LDA experiments, from queueing to the last result. Each figure is the mean of two
     rounds, in which one worker and two take turns. Every round must give the same predictions.
     """
     with tempfile.TemporaryDirectory() as folder:

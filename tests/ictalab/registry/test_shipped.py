@@ -11,6 +11,7 @@ from ictalab.jobs.quotas import usage_of
 from ictalab.registry import shipped
 from ictalab.registry.access import open_version
 from ictalab.registry.aliases import move_alias, remove_alias
+from ictalab.registry.cards import own_figures
 from ictalab.registry.defaults import default_of, set_default
 from ictalab.registry.models import ShippedFile, Version
 from ictalab.registry.sharing import set_sharing
@@ -98,3 +99,10 @@ def test_two_rules_and_a_drop_screen_a_recording_once(
     recordings = list(ready_recordings(empty_study))
     assert screen_with_default(user=None, study=empty_study, recordings=recordings) is None
     assert (Batch.objects.count(), Screening.objects.count()) == (1, 1)
+
+
+def test_the_card_gives_pooled_false_alarms_under_their_own_caption(team):
+    shown = own_figures(shipped.install(team))
+    counts = shown.figures.trade_off
+    readings = {measure.label: text for measure, text in shown.readings()}
+    assert readings["False alarms per day"] == f"{24 * counts.false_alarms / counts.hours:.1f}"
