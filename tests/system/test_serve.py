@@ -55,14 +55,13 @@ def test_an_installation_keeps_its_data_through_a_stop_and_a_hard_kill(new_page)
         open_the_demonstration(page, installation)
 
         family = processes_of(installation)
-        assert {"postgres", "valkey-server"} <= {process.name() for process in family}
-        listening = {
-            connection.laddr.ip
-            for process in family
-            if is_alive(process)
-            for connection in process.net_connections("inet")
-            if connection.status == psutil.CONN_LISTEN
-        }
+        names, listening = set(), set()
+        for process in family:
+            with suppress(psutil.NoSuchProcess):  # PostgreSQL ends one with each connection.
+                names.add(process.name())
+                sockets = process.net_connections("inet")
+                listening |= {one.laddr.ip for one in sockets if one.status == psutil.CONN_LISTEN}
+        assert {"postgres", "valkey-server"} <= names
         assert listening == {"127.0.0.1"}
         assert stat.S_IMODE((installation.data_dir / "private").stat().st_mode) == 0o700
 

@@ -19,7 +19,8 @@ class SweptRun(NamedTuple):
 
 def against_setting(runs: Sequence[SweptRun], setting: str, title: str) -> Figure:
     """A dot for each run, and the mean of those that share a value. Optimistic runs stand apart."""
-    traces, values = [], _values(runs, setting)
+    traces: list[dict[str, Any]] = []
+    values = _values(runs, setting)
     is_numeric = not any(isinstance(value, str) for value in values)
 
     def place(value: float | str) -> float | str:
@@ -30,7 +31,10 @@ def against_setting(runs: Sequence[SweptRun], setting: str, title: str) -> Figur
         if not own:
             continue
         present = _values(own, setting)
-        shared = {"type": "scatter", "name": "Optimistic" if is_optimistic else "Honest"}
+        shared: dict[str, Any] = {
+            "type": "scatter",
+            "name": "Optimistic" if is_optimistic else "Honest",
+        }
         traces += [
             shared
             | {
