@@ -1,5 +1,7 @@
 """The embedded PostgreSQL, reachable only through a socket in a private folder."""
 
+import fcntl
+import os
 import shutil
 import signal
 import warnings
@@ -89,11 +91,21 @@ def _prepare_cluster(folder: DataFolder) -> PostgresServer:
     if not found:
         shutil.rmtree(place, ignore_errors=True)
         place.mkdir(mode=0o700)
-    server = PostgresServer(place, cleanup_mode=None, postgres_version=MAJOR_VERSION)
+    server = _server_at(place)
     server.ensure_pgdata_inited()
     if not found:
         place.rename(folder.postgres)
     return server
+
+
+def _server_at(place: Path) -> PostgresServer:
+    """As root, this adds a system user. Two starts at once would add it twice, with two ids."""
+    programs = os.open(POSTGRES_VERSIONS[MAJOR_VERSION], os.O_RDONLY)
+    try:
+        fcntl.flock(programs, fcntl.LOCK_EX)
+        return PostgresServer(place, cleanup_mode=None, postgres_version=MAJOR_VERSION)
+    finally:
+        os.close(programs)
 
 
 def _in_use(folder: DataFolder) -> bool:
