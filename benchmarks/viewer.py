@@ -25,7 +25,7 @@ from ictal.viewing import DisplayFilters
 from ictal.write import write_source
 from tests.support.live import chromium, create_first_administrator, new_installation
 from tests.support.review import turn_page, wait_for_traces
-from tests.support.s3 import serving_s3
+from tests.support.s3 import serving_s3, wait_for
 
 SHORT_S, DAY_S, PAGE_S = 120, 86_400, 10
 PAGES, TURNS, READING_MS = 200, 20, 500
@@ -91,6 +91,7 @@ def run() -> Iterator[Result]:
             study = installation.import_study(patient.parent, "A day").split("/")[-2]
             cookies = "; ".join(f"{one['name']}={one['value']}" for one in page.context.cookies())
             client = _Client(installation.url, cookies, s3)
+            wait_for(lambda: not client.get("/jobs?show=active")[0]["items"], "the trends", 600)
             day, short = client.get(f"/studies/{study}/recordings")[0]["items"]
             yield from _pages(client, day, short)
             yield _turning(page, day)

@@ -1,4 +1,3 @@
-import io
 from typing import Any, Self
 
 import numpy as np
@@ -91,7 +90,7 @@ class Screening(OfVersion):
 
     def scores(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """When each window ends, in seconds, and its score before any smoothing."""
-        end_s, score = np.load(io.BytesIO(storage.get(self.scores_key)), allow_pickle=False)
+        end_s, score = np.load(storage.reading_small(self.scores_key), allow_pickle=False)
         return end_s, score
 
 

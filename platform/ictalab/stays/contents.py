@@ -1,6 +1,7 @@
 """All that is known of a stay, gathered for its pages and the API."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 from uuid import UUID
 
@@ -18,6 +19,8 @@ from ictalab.stays.placing import Placed, Stay
 from ictalab.stays.schemas import StayOut, StayRecordingOut
 from ictalab.studies.models import Recording
 from ictalab.trends.reading import stored_for, trends_of
+
+_FILES_AT_ONCE = 6
 
 
 def contents_of(user: User, stay: Stay) -> StayOut:
@@ -75,7 +78,11 @@ def trends_in(stay: Stay, start_s: float, end_s: float, columns: int) -> list[di
             "scores": _scores(screenings[pk], *span, column_s) if is_current else None,
         }
 
-    return [of(placed) for placed in shown]
+    # Finished trends need no database, and a stay may have a file for every hour.
+    finished = [one for one in shown if (row := stored.get(one.recording.pk)) and row.is_finished]
+    with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
+        read = {each["recording_id"]: each for each in pool.map(of, finished)}
+    return [read.get(placed.recording.pk) or of(placed) for placed in shown]
 
 
 def _latest_screenings(recordings: Sequence[Recording]) -> dict[UUID, Screening]:

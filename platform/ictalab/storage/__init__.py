@@ -34,6 +34,7 @@ class Store(Protocol):
 
 
 store = cast(Store, default_storage)
+_SMALL_BYTES = 2**20
 
 
 def put(key: str, content: bytes | IO[bytes]) -> None:
@@ -76,6 +77,12 @@ class StoredObject:
 def get(key: str) -> bytes:
     """A whole object. For small ones only."""
     return b"".join(StoredObject.at(key).chunks())
+
+
+def reading_small(key: str) -> IO[bytes]:
+    """As :func:`reading`, but with one request for up to a mebibyte. The object is not empty."""
+    start = store.read_range(key, 0, _SMALL_BYTES + 1)
+    return io.BytesIO(start) if len(start) <= _SMALL_BYTES else reading(key)
 
 
 def reading(key: str) -> IO[bytes]:

@@ -1,14 +1,12 @@
 """A recording's trends as the pages draw them, or else why there are none."""
 
 import base64
-import io
 from collections.abc import Sequence
-from typing import IO, Any
+from typing import Any
 from uuid import UUID
 
 import numpy as np
 
-from ictal.read.byte_sources import as_file
 from ictal.signal.trend_files import SPECTRA, read_trends
 from ictalab import storage
 from ictalab.jobs.models import State
@@ -16,7 +14,6 @@ from ictalab.studies.models import Recording
 from ictalab.trends.models import StoredTrends
 from ictalab.trends.services import own_job
 
-_FETCHED_WHOLE_BYTES = 2**20
 _MISSING = {"state": "missing", "message": "The trends have not been computed yet."}
 
 
@@ -55,7 +52,7 @@ def trends_of(
     span_s = row.recording.span_s
     start_s, end_s = (min(max(moment, 0), span_s) for moment in (start_s, end_s))
     try:
-        found = read_trends(_opened(row.object_key), start_s, end_s, least_column_s)
+        found = read_trends(storage.reading_small(row.object_key), start_s, end_s, least_column_s)
     except FileNotFoundError:
         return _MISSING
     encoded = {
@@ -64,11 +61,3 @@ def trends_of(
     }
     layout = {"start_s": found.start_s, "column_s": found.column_s, "count": len(found.columns)}
     return status | {"columns": layout | encoded}
-
-
-def _opened(key: str) -> IO[bytes]:
-    """A stay of many short files is drawn sooner with one request for each."""
-    stored = storage.StoredObject.at(key)
-    if stored.size > _FETCHED_WHOLE_BYTES:
-        return as_file(stored)
-    return io.BytesIO(stored.read(0, stored.size))
