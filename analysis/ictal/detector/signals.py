@@ -144,6 +144,10 @@ class Signals(TableStore):
             self._stretches[case.key] = case.open().stretches
         return self._stretches[case.key]
 
+    def note_stretches(self, cases: Iterable[Case]) -> None:
+        """From cases that open more cheaply than those that are read."""
+        self._stretches |= {case.key: case.open().stretches for case in cases}
+
     def read(self, key: str) -> Iterator[FeatureTable]:
         if (case := self._cases.get(key)) is None:
             return super().read(key)

@@ -24,6 +24,7 @@ from ictal.predictions import Evaluation
 from ictal.progress import Progress, portion
 from ictalab import storage
 from ictalab.experiments.headers import without_samples
+from ictalab.experiments.held_tables import held_tables
 from ictalab.experiments.models import Run
 from ictalab.experiments.snapshots import restore
 from ictalab.featuresets import cache
@@ -119,9 +120,10 @@ class PlannedRun:
 
     @contextmanager
     def _signals(self) -> Iterator[Signals]:
-        tables = cache.table_provider(self.recordings.values())
+        tables = held_tables(self.run.pk).before(cache.table_provider(self.recordings.values()))
         with signals_for(self.spec, tables, self.cache) as signals:
             signals.read_on_demand(self.experiment.prepared.cases)
+            signals.note_stretches(without_samples(self.cases, self.recordings.values()))
             yield signals
 
     def _key(self, number: int) -> str:

@@ -115,7 +115,8 @@ def parts_touching(extraction: Extraction, spans: list[Interval] | None) -> list
 
 
 def read_part(part: Part, columns: Sequence[str] | None = None) -> FeatureTable:
-    with storage.reading(part.object_key) as file:
+    reading = storage.reading_small if columns is None else storage.reading
+    with reading(part.object_key) as file:
         return FeatureTable.read(file, columns)
 
 

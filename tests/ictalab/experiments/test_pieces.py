@@ -6,8 +6,9 @@ import pytest
 from django.utils import timezone
 
 from ictal.experiment import ExperimentSpec
-from ictalab.experiments import services
+from ictalab.experiments import held_tables, services
 from ictalab.experiments.pieces import FOLD
+from ictalab.featuresets import cache
 from ictalab.featuresets.eviction import trim_caches
 from ictalab.featuresets.measures import TeamCache
 from ictalab.featuresets.models import Extraction
@@ -45,6 +46,16 @@ def test_features_are_computed_once_and_again_only_after_the_cache_has_dropped_t
     trim_caches()
     assert not Extraction.objects.exists()
     assert run(boosted()) == (True, first)
+
+
+def test_a_worker_fetches_each_table_once_for_all_folds_if_it_has_room(finish, monkeypatch):
+    fetched, read_part = [], cache.read_part
+    monkeypatch.setattr(cache, "read_part", lambda part: fetched.append(part.pk) or read_part(part))
+    with_room = finish()
+    assert len(fetched) == len(set(fetched)) == 6
+    monkeypatch.setattr(held_tables, "MEMORY_BYTES", 0)
+    assert finish().predictions_digest == with_room.predictions_digest
+    assert len(fetched) > 3 * 6
 
 
 def test_a_lost_worker_costs_only_the_fold_that_it_held(study, finish, run_jobs):
