@@ -5,7 +5,7 @@ from ictal.models import Figures, TrainedModel, adapt_model, evaluate_model, tra
 from ictal.progress import portion
 from ictalab import storage
 from ictalab.experiments import results
-from ictalab.experiments.execution import finishing_run, ready_to_train, remove_results
+from ictalab.experiments.execution import cache_of, finishing_run, ready_to_train, remove_results
 from ictalab.experiments.models import Run
 from ictalab.experiments.snapshots import label_notices, restore
 from ictalab.jobs.context import JobContext
@@ -32,6 +32,7 @@ def fit(context: JobContext, version_id: str, purpose: str) -> None:
         cases,
         run.spec,
         tables=tables,
+        cache=cache_of(run),
         evaluation=results.evaluation_of(run),
         purpose=purpose,
         parent=version.parent.checksum if version.parent else None,

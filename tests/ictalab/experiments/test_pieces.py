@@ -6,6 +6,7 @@ import pytest
 from django.utils import timezone
 
 from ictal.experiment import ExperimentSpec
+from ictal.methods import boosted as boosted_method
 from ictalab.experiments import held_tables, services
 from ictalab.experiments.pieces import FOLD
 from ictalab.featuresets import cache
@@ -15,6 +16,7 @@ from ictalab.featuresets.models import Extraction
 from ictalab.jobs import runner
 from ictalab.jobs.models import Job, State
 from ictalab.jobs.scheduler import recover_jobs
+from ictalab.registry.models import Version
 from tests.support.cases import quick as quick_method
 from tests.support.experiments import quick
 
@@ -46,6 +48,18 @@ def test_features_are_computed_once_and_again_only_after_the_cache_has_dropped_t
     trim_caches()
     assert not Extraction.objects.exists()
     assert run(boosted()) == (True, first)
+
+
+def test_a_model_is_trained_on_the_features_that_its_run_computed(
+    finish, api, run_jobs, monkeypatch
+):
+    run = finish(boosted())
+    api("POST", f"/runs/{run.pk}/register", {"name": "First"})
+    run_jobs()  # The patient who was held out has no altered copies until now.
+    monkeypatch.setattr(boosted_method, "describe", lambda *_, **__: 1 / 0)
+    version = api("POST", f"/runs/{run.pk}/register", {"name": "Second"})
+    run_jobs()
+    assert Version.objects.get(pk=version["id"]).checksum
 
 
 def test_a_worker_fetches_each_table_once_for_all_folds_if_it_has_room(finish, monkeypatch):
