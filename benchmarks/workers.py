@@ -116,23 +116,23 @@ def _finish(
 
 
 def _fairness(study: "Study", sweeper: "User", other: "User") -> Result:
-    """One worker, which is busy with the first of one researcher's 200 runs."""
+    """One worker, which is busy with a part of the first of one researcher's 200 runs."""
     from ictalab.experiments.services import start_run, start_sweep, stop_sweep
     from ictalab.jobs.models import Job, State
 
     sweep = start_sweep(user=sweeper, study=study, spec=_spec(), grid={"seed": list(range(SWEEP))})
     swept = Job.objects.filter(pk__in=sweep.runs.values("job"))
-    wait_for(swept.filter(state=State.RUNNING).exists, "the sweep to begin")
+    parts = Job.objects.filter(parent__in=swept)
+    wait_for(parts.filter(state=State.RUNNING).exists, "the sweep to begin")
     single = start_run(user=other, study=study, spec=_spec())
     committed = timezone.now()
     _see_through([single])
     stop_sweep(user=sweeper, sweep=sweep)
     job = single.job
-    earlier = swept.filter(started_at__lt=job.started_at)
-    jumped = earlier.filter(started_at__gt=committed).count()
+    jumped = (swept | parts).filter(started_at__range=(committed, job.started_at)).count()
     if jumped:
-        raise click.ClickException(f"{jumped} of the sweep's runs started while the other waited.")
-    freed = earlier.latest("finished_at").finished_at
+        raise click.ClickException(f"{jumped} of the sweep's jobs started while the other waited.")
+    freed = parts.filter(started_at__lt=job.started_at).latest("finished_at").finished_at
     wait_s = (job.started_at - freed).total_seconds()
     work = f"With {SWEEP} runs queued by one researcher, another's run starts"
     peer = "the moment the worker is free"
